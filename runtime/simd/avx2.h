@@ -1,0 +1,92 @@
+/* The vocabulary of scalar.h for AVX2 with FMA. A mask has all or no bits of a lane set. */
+#ifndef SPH_SIMD_AVX2_H
+#define SPH_SIMD_AVX2_H
+
+#include <immintrin.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "../real.h"
+
+#define VEC_INLINE static inline __attribute__((always_inline, unused))
+
+#ifdef SPH_SINGLE
+#define LANES 8
+#define VEC_OP(name) _mm256_##name##_ps
+#define VEC_INTEGER_OP(name) _mm256_##name##_epi32
+#define VEC_FRACTION_BITS 23
+#define VEC_EXPONENT_BIAS 127
+typedef __m256 vec;
+#else
+#define LANES 4
+#define VEC_OP(name) _mm256_##name##_pd
+#define VEC_INTEGER_OP(name) _mm256_##name##_epi64
+#define VEC_FRACTION_BITS 52
+#define VEC_EXPONENT_BIAS 1023
+typedef __m256d vec;
+#endif
+typedef vec vmask;
+
+VEC_INLINE vec vec_set(real x) { return VEC_OP(set1)(x); }
+VEC_INLINE vec vec_load(const real *p) { return VEC_OP(load)(p); }
+VEC_INLINE vec vec_loadu(const real *p) { return VEC_OP(loadu)(p); }
+VEC_INLINE void vec_store(real *p, vec v) { VEC_OP(store)(p, v); }
+VEC_INLINE vec vec_gather(const real *base, const int32_t *index) {
+#ifdef SPH_SINGLE
+    return _mm256_i32gather_ps(base, _mm256_loadu_si256((const void *)index), sizeof(real));
+#else
+    return _mm256_i32gather_pd(base, _mm_loadu_si128((const void *)index), sizeof(real));
+#endif
+}
+
+VEC_INLINE vec vec_fma(vec a, vec b, vec c) { return VEC_OP(fmadd)(a, b, c); }
+VEC_INLINE vec vec_fnma(vec a, vec b, vec c) { return VEC_OP(fnmadd)(a, b, c); }
+VEC_INLINE vec vec_abs(vec a) { return VEC_OP(andnot)(vec_set(-0.0f), a); }
+VEC_INLINE vec vec_sqrt(vec a) { return VEC_OP(sqrt)(a); }
+VEC_INLINE vec vec_min(vec a, vec b) { return VEC_OP(min)(a, b); }
+VEC_INLINE vec vec_max(vec a, vec b) { return VEC_OP(max)(a, b); }
+VEC_INLINE vec vec_recip(vec a) { return vec_set(1) / a; }
+VEC_INLINE vec vec_rsqrt(vec a) { return vec_set(1) / vec_sqrt(a); }
+
+VEC_INLINE vmask vec_lt(vec a, vec b) { return VEC_OP(cmp)(a, b, _CMP_LT_OQ); }
+VEC_INLINE vmask vec_le(vec a, vec b) { return VEC_OP(cmp)(a, b, _CMP_LE_OQ); }
+VEC_INLINE vmask vec_gt(vec a, vec b) { return VEC_OP(cmp)(a, b, _CMP_GT_OQ); }
+VEC_INLINE vmask vec_ge(vec a, vec b) { return VEC_OP(cmp)(a, b, _CMP_GE_OQ); }
+VEC_INLINE vmask vec_eq(vec a, vec b) { return VEC_OP(cmp)(a, b, _CMP_EQ_OQ); }
+
+VEC_INLINE vmask mask_and(vmask a, vmask b) { return VEC_OP(and)(a, b); }
+VEC_INLINE vmask mask_or(vmask a, vmask b) { return VEC_OP(or)(a, b); }
+VEC_INLINE vmask mask_not(vmask a) { return VEC_OP(xor)(a, (vmask)_mm256_set1_epi32(-1)); }
+VEC_INLINE bool mask_any(vmask a) { return VEC_OP(movemask)(a) != 0; }
+VEC_INLINE bool mask_all(vmask a) { return VEC_OP(movemask)(a) == (1 << LANES) - 1; }
+VEC_INLINE vmask mask_from_bits(unsigned bits) {
+#ifdef SPH_SINGLE
+    const __m256i lane = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+#else
+    const __m256i lane = _mm256_setr_epi32(1, 1, 2, 2, 4, 4, 8, 8);
+#endif
+    return (vmask)_mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32((int)bits), lane), lane);
+}
+
+VEC_INLINE vec vec_select(vmask m, vec yes, vec no) { return VEC_OP(blendv)(no, yes, m); }
+VEC_INLINE vec vec_keep(vmask m, vec v) { return VEC_OP(and)(m, v); }
+
+/* Added to this number, a small integer appears in the lowest bits. */
+#define VEC_INTEGER_ORIGIN ((real)(1ull << VEC_FRACTION_BITS))
+
+VEC_INLINE vec vec_round(vec a) { return VEC_OP(round)(a, _MM_FROUND_NO_EXC); }
+VEC_INLINE vec vec_exponent(vec a) {
+    const vec biased = (vec)VEC_INTEGER_OP(srli)((__m256i)a, VEC_FRACTION_BITS);
+    return VEC_OP(or)(biased, vec_set(VEC_INTEGER_ORIGIN)) -
+           vec_set(VEC_INTEGER_ORIGIN + VEC_EXPONENT_BIAS);
+}
+VEC_INLINE vec vec_mantissa(vec a) {
+    return VEC_OP(or)(VEC_OP(andnot)(vec_set(-INFINITY), a), vec_set(1));
+}
+VEC_INLINE vec vec_power_of_two(vec n) {
+    const vec biased = n + vec_set(VEC_INTEGER_ORIGIN + VEC_EXPONENT_BIAS);
+    return (vec)VEC_INTEGER_OP(slli)((__m256i)biased, VEC_FRACTION_BITS);
+}
+
+#endif
