@@ -92,7 +92,9 @@ def derive_energy(material: Material) -> Energy:
     with distribute(False):
         tensile = _part(f"{table}.energy_tensile" if split else key, material.energy_tensile, known)
         compressive = _part(f"{table}.energy_compressive", material.energy_compressive, known)
-    trials = [known] if known else [_moduli_values(*trial) for trial in TRIAL_MODULI]
+    trials: list[rest.Values] = (
+        [known] if known else [_moduli_values(*trial) for trial in TRIAL_MODULI]
+    )
     _check(key, [tensile, compressive], trials)
     constants = [
         constant.xreplace({BULK: LAME + 2 * SHEAR / 3})
