@@ -1,0 +1,1 @@
+"""Readers of the files that a spec names: meshes and point clouds."""

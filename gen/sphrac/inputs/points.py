@@ -1,0 +1,101 @@
+"""The `points` shape: particles read from a file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sphrac.case import Points
+from sphrac.errors import UsageError
+from sphrac.inputs.common import (
+    Floats,
+    parsing,
+    read_text,
+    reading,
+    require_flat,
+    scale_advice,
+    three_columns,
+)
+from sphrac.inputs.point_formats import read_hdf5, read_vtk
+from sphrac.inputs.table import read_table
+
+TEXT_FORMATS = (".csv", ".tsv", ".txt", ".dat", ".xyz")
+READERS = {".vtk": read_vtk, ".vtu": read_vtk, ".h5": read_hdf5, ".hdf5": read_hdf5}
+# Limits on the median distance to the nearest point, and on the edge of the median volume, as
+# multiples of the spacing.
+CLOSEST, FARTHEST = 0.4, 1.8
+
+Locate = Callable[[int], str]
+
+
+def _read_columns(path: Path, scale: float, dimension: int) -> tuple[dict[str, Floats], Locate]:
+    """The file's columns, and how to tell the user where a point stands in it."""
+    suffix = path.suffix.lower()
+    if suffix in READERS:
+        return READERS[suffix](path), lambda index: f"point {index}"
+    if suffix not in TEXT_FORMATS:
+        raise UsageError(f"a points file must end in one of {' '.join([*TEXT_FORMATS, *READERS])}")
+    with parsing("CSV"):
+        table = read_table(read_text(path), dimension, scale)
+    return table.columns, lambda index: f"line {table.lines[index]}"
+
+
+def _check_values(columns: dict[str, Floats], dimension: int, locate: Locate) -> None:
+    for axis in "xyz"[:dimension]:
+        if axis not in columns:
+            raise UsageError(f"the model has dimension {dimension}, but the file gives no {axis}")
+    if len(columns["x"]) < 2:
+        raise UsageError("the file has fewer than two points")
+    for name, values in columns.items():
+        valid = np.isfinite(values) & ((values > 0) | (name != "volume"))
+        if not valid.all():
+            index = int(valid.argmin())
+            need = "positive and finite" if name == "volume" else "finite"
+            raise UsageError(f"{locate(index)}: {name} is {values[index]:g}; it must be {need}")
+
+
+def _check_distances(positions: Floats, scale: float, spacing: float, locate: Locate) -> None:
+    # Equal points are found by sorting, as a tree search among many of them is quadratic.
+    order = np.lexsort(positions.T)
+    equal = np.flatnonzero((np.diff(positions[order], axis=0) == 0).all(axis=1))
+    if len(equal):
+        first, second = order[equal[0] : equal[0] + 2]
+        raise UsageError(f"{locate(first)} and {locate(second)} give the same position")
+    distances, neighbours = KDTree(positions, balanced_tree=False).query(positions, k=2)
+    typical = float(np.median(distances[:, 1]))
+    closest = distances[:, 1].argmin()
+    if distances[closest, 1] < 1e-6 * typical:
+        first, second = sorted(neighbours[closest])
+        raise UsageError(f"{locate(first)} and {locate(second)} give the same position")
+    ratio = typical * scale / spacing
+    if not CLOSEST <= ratio <= FARTHEST:
+        raise UsageError(
+            f"the points are typically {typical * scale:.4g} m apart, but the spacing is "
+            f"{spacing:g} m; {scale_advice(scale, CLOSEST / ratio, FARTHEST / ratio)}"
+        )
+
+
+def read_points(path: Path, scale: float, dimension: int, spacing: float) -> Points:
+    """Positions and volumes in SI, in the file's order; `scale` is in metres per unit."""
+    with reading(path, scale):
+        columns, locate = _read_columns(path, scale, dimension)
+        _check_values(columns, dimension, locate)
+        zeros = np.zeros_like(columns["x"])
+        positions = np.column_stack([columns.get(axis, zeros) for axis in "xyz"])
+        require_flat(positions, dimension)
+        positions = positions[:, :dimension]
+        _check_distances(positions, scale, spacing, locate)
+        volumes = zeros + spacing**dimension
+        if "volume" in columns:
+            volumes = columns["volume"] * scale**dimension
+        typical = float(np.median(volumes))
+        if not CLOSEST <= typical ** (1 / dimension) / spacing <= FARTHEST:
+            raise UsageError(
+                f"the typical volume is {typical:.4g} m^{dimension}, but the spacing suggests "
+                f"{spacing**dimension:.4g}; give volumes in the file's unit of length to the power "
+                f"{dimension}, and name the columns in a header row"
+            )
+        return Points(three_columns(positions * scale), volumes)

@@ -1,0 +1,197 @@
+"""Point tables in text, as spreadsheets and scripts save them."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sphrac.errors import UsageError
+from sphrac.inputs.common import LENGTH_UNITS, Floats
+
+Fields = tuple[str, ...]
+Row = tuple[int, Fields]  # a line number and its fields
+
+DELIMITERS = (";", "\t", "|", ",", " ")
+HEAD_LINES = 200
+UNIT = r"(?P<unit>[a-zµμ]+)\^?[23²³]?"
+COLUMN = re.compile(
+    r"(?:(?:points?|pos|position|coords?|coordinates?)[ _:.-]?(?P<index>[012xyz])"
+    r"|(?P<axis>[xyz])(?:[ _-]?(?:pos|position|coord|coordinate))?|volumes?|volumen|vol|area)"
+    rf"(?:\s*[(\[/]\s*{UNIT}\s*[)\]]?|[ _](?P<suffix>[mcunµμ]?m)\^?[23²³]?)?"
+)
+NUMBER = re.compile(r"[-+]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|nan|inf|infinity)", re.I)
+CELL_ERROR = re.compile(r"##+|#[^a-z\s]+")
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: dict[str, Floats]  # of x y z volume
+    lines: list[int]  # where each point stands in the file
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """The rows that hold something, without their trailing empty fields."""
+    for number, line in enumerate(lines, 1):
+        if delimiter == " ":
+            line = line.strip()
+        if '"' in line:
+            fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        else:
+            fields = line.split(None if delimiter == " " else delimiter)
+        fields = list(map(str.strip, fields))
+        while fields and not fields[-1]:
+            fields.pop()
+        if fields:
+            yield number, tuple(fields)
+
+
+def _column(title: str) -> tuple[str, str] | None:
+    """Which of x y z volume a header field names, and its unit if it gives one."""
+    match = COLUMN.fullmatch(title.lstrip("# ").lower())
+    if not match:
+        return None
+    name = match["axis"] or match["index"] or "volume"
+    return "xyz"[int(name)] if name.isdigit() else name, match["unit"] or match["suffix"] or ""
+
+
+def _is_comment(fields: Fields) -> bool:
+    """A row that starts with #, unless that is a spreadsheet's error value."""
+    if not fields[0].startswith("#"):
+        return False
+    return len(fields) == 1 and not fields[0].strip("#") or not CELL_ERROR.fullmatch(fields[0])
+
+
+def _is_data(fields: Fields) -> bool:
+    numbers = sum(bool(NUMBER.fullmatch(field)) for field in fields)
+    return 2 * numbers >= sum(map(bool, fields))
+
+
+def _find_header(lines: list[str]) -> tuple[str, Row] | None:
+    """The delimiter and the row that name the most columns."""
+    best, most = None, 0
+    for delimiter in DELIMITERS:
+        if delimiter == " " and best:
+            break
+        for number, fields in _rows(lines[:HEAD_LINES], delimiter):
+            if delimiter == " " and fields[0] == "#":
+                fields = fields[1:]
+            names = {column[0] for field in fields if (column := _column(field))}
+            later = best is not None and number > best[1][0]
+            if names - {"volume"} and len(names) + later > most:
+                best, most = (delimiter, (number, fields)), len(names)
+    return best
+
+
+def _check_unit(number: int, name: str, unit: str, scale: float) -> None:
+    unit = re.sub("[µμ]", "u", unit)
+    if unit in LENGTH_UNITS and not math.isclose(LENGTH_UNITS[unit], scale):
+        raise UsageError(
+            f"line {number} gives {name} in {unit}, but scale is {scale:g} m; all columns must "
+            f'share one unit of length: for {unit}, set scale = "1 {unit}"'
+        )
+
+
+def _named_columns(header: Row, rows: list[Row], scale: float) -> tuple[dict[str, int], list[Row]]:
+    """Where each column stands, and `rows` less a row of units."""
+    number, titles = header
+    units: dict[int, str] = {}
+    if rows and not any(re.search(r"^[-+.,]?\d", field) for field in rows[0][1]):
+        found = [re.fullmatch(rf"[(\[]?{UNIT}[)\]]?", field.lower()) for field in rows[0][1]]
+        units = {index: match["unit"] for index, match in enumerate(found) if match}
+        if {*units.values(), *rows[0][1]} & {*LENGTH_UNITS, "µm", "μm", "-", "[-]"}:
+            rows = rows[1:]
+    places: dict[str, int] = {}
+    for index, title in enumerate(titles):
+        if column := _column(title):
+            name, unit = column
+            if places.setdefault(name, index) != index:
+                raise UsageError(f"line {number} names two columns for {name}")
+            _check_unit(number, name, unit or units.get(index, ""), scale)
+    return places, rows
+
+
+def _unnamed_columns(rows: list[Row], dimension: int) -> dict[str, int]:
+    number, fields = rows[0]
+    count = len(fields)
+    if dimension == 1 and count == 2 and all(re.fullmatch(r"-?\d+", field) for field in fields):
+        raise UsageError(
+            f"line {number} is either one number with a decimal comma or two; add a header row"
+        )
+    layouts = {3: "x y z", 4: "x y z volume"}
+    layouts[dimension] = " ".join("xyz"[:dimension])
+    if not (count == 3 and all(re.fullmatch(r"-?0[.,]?0*(e.0+)?", row[-1]) for _, row in rows)):
+        layouts[dimension + 1] = f"{layouts[dimension]} volume"
+    if count not in layouts:
+        raise UsageError(
+            f"line {number} has {count} fields; without a header row that names the columns, "
+            f"{layouts[dimension]} and perhaps a volume are expected (if the numbers have decimal "
+            "commas, separate them by semicolons)"
+        )
+    return {name: index for index, name in enumerate(layouts[count].split())}
+
+
+def _check_decimal_mark(rows: list[Row], places: dict[str, int]) -> None:
+    marks: dict[str, str] = {}
+    for index in places.values():
+        column = "".join([fields[index] for _, fields in rows])
+        for mark in ".,":
+            if mark not in marks and mark in column:
+                number, fields = next(row for row in rows if mark in row[1][index])
+                marks[mark] = f'"{fields[index]}" in line {number}'
+    if len(marks) == 2:
+        raise UsageError(
+            f"the numbers mix points ({marks['.']}) and commas ({marks[',']}); use one decimal "
+            "mark and no thousands separator"
+        )
+
+
+def _numbers(rows: list[Row], name: str, index: int) -> Floats:
+    values = np.empty(len(rows))
+    for place, (number, fields) in enumerate(rows):
+        try:
+            values[place] = float(fields[index].replace(",", "."))
+        except ValueError:
+            found = f'"{fields[index][:40]}"' if fields[index] else "empty"
+            raise UsageError(f"line {number}: {name} is {found}, not a number") from None
+    return values
+
+
+def read_table(text: str, dimension: int, scale: float) -> Table:
+    """Columns by their header or else by position. Rows above the table are titles."""
+    if "\0" in text:
+        raise UsageError("this is not a text file; save the sheet as CSV")
+    lines = re.sub("[−–]", "-", text.rstrip("\x1a")).splitlines()
+    if found := _find_header(lines):
+        delimiter, header = found
+    else:
+        header = None
+        tail = [line.strip() for line in lines[-HEAD_LINES:] if re.match(r'[\s";,]*[-+.]?\d', line)]
+        shared = (d for d in DELIMITERS if 2 * sum(d in line for line in tail) > len(tail))
+        delimiter = next(shared, ",")
+        if delimiter == "," and tail and re.search(r",\d+ +[-+]?\d+,", tail[-1]):
+            delimiter = " "
+    rows = [row for row in _rows(lines, delimiter) if not _is_comment(row[1])]
+    if header:
+        rows = [row for row in rows if row[0] > header[0] and row[1] != header[1]]
+        places, rows = _named_columns(header, rows, scale)
+    else:
+        rows = rows[next((n for n, row in enumerate(rows) if _is_data(row[1])), len(rows)) :]
+    if not rows:
+        raise UsageError("the file has no rows of numbers")
+    if not header:
+        places = _unnamed_columns(rows, dimension)
+
+    width, needed = len((header or rows[0])[1]), max(places.values()) + 1
+    for number, fields in rows:
+        if not needed <= len(fields) <= width:
+            commas = delimiter == "," and len(fields) > width
+            hint = "; if the numbers have decimal commas, separate them by semicolons" * commas
+            raise UsageError(f"line {number} has {len(fields)} filled fields, not {width}{hint}")
+    _check_decimal_mark(rows, places)
+    columns = {name: _numbers(rows, name, index) for name, index in places.items()}
+    return Table(columns, [number for number, _ in rows])
