@@ -46,7 +46,9 @@ def _size(expr: Expr) -> int:
     return 1 + sum(map(_size, expr.args)) if isinstance(expr, Call) else 1
 
 
-def _tighten(condition: Expr, lo: Array, hi: Array, finest: float, most: int) -> tuple[Array, Array]:
+def _tighten(
+    condition: Expr, lo: Array, hi: Array, finest: float, most: int
+) -> tuple[Array, Array]:
     """Bisect the box, keeping only undecided cells that could widen the hull found so far."""
     hull_lo, hull_hi = np.full_like(lo, np.inf), np.full_like(hi, -np.inf)
     corners, size = lo[None, :], hi - lo

@@ -87,7 +87,9 @@ class _Parser:
         if plain_base and self.tokens[at].kind == "number" and self.tokens[at + 1].kind == "name":
             assert isinstance(base, Literal)
             exponent = float("".join(token.text for token in self.tokens[self.at : at + 1]))
-            self.tokens[at] = replace(self.tokens[at], text=repr(compute("^", base.value, exponent)))
+            self.tokens[at] = replace(
+                self.tokens[at], text=repr(compute("^", base.value, exponent))
+            )
             self.at = at
             return self.operand()
         return _apply("^", base, self.nested(_SIGN))

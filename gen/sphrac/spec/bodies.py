@@ -1,0 +1,101 @@
+"""The `[bodies]` tables, and references to them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from sphrac.case import Body, Material, Shape
+from sphrac.expr.dimension import DENSITY, VELOCITY
+from sphrac.expr.errors import quote
+from sphrac.spec.report import Key
+from sphrac.spec.shapes import read_shape
+from sphrac.spec.structure import INVALID
+from sphrac.spec.surfaces import read_surfaces
+from sphrac.spec.table import SPACE, SPACE_AND_TIME, TIME_ONLY, Table
+
+
+class Bodies:
+    """The bodies of a spec, in its order."""
+
+    def __init__(self, spec: Table, materials: Mapping[str, Material], layout: str | None) -> None:
+        tables = spec.named("bodies")
+        self.all = tuple(_body(table, materials, layout) for table in tables)
+        self.index = {body.name: index for index, body in enumerate(self.all)}
+        self.rigid = {index for index, table in enumerate(tables) if table.get("rigid") is True}
+        if len(self.rigid) == len(tables):
+            spec.error("bodies", "expected at least one deformable body")
+
+    def find(self, table: Table, key: Key, raw: object) -> int:
+        """The index of the body that `raw` names; -1 if there is none."""
+        name = table.reference(key, raw, self.index, "body")
+        return -1 if name is None else self.index[name]
+
+    def of(self, table: Table) -> int:
+        """The `body` of a table, by default the only deformable one."""
+        if "body" not in table:
+            deformable = [name for name, index in self.index.items() if index not in self.rigid]
+            if len(deformable) > 1:
+                table.error("body", "is required, as there are several deformable bodies")
+            if len(deformable) != 1:
+                return -1
+            table.get("body", deformable[0])
+        return self.find(table, ("body",), table.get("body"))
+
+    def deformable_of(self, table: Table) -> int:
+        index = self.of(table)
+        if index in self.rigid:
+            name = quote(self.all[index].name)
+            table.error(
+                "body", f"{name} is rigid: it moves by its velocity and takes no {table.key[0]}"
+            )
+        return index
+
+
+def needs_fracture(table: Table, key: str, material: Material | None) -> None:
+    if material is not None and material.fracture is None:
+        table.error(key, f"needs a material with fracture, and {quote(material.name)} has none")
+
+
+def _body(table: Table, materials: Mapping[str, Material], layout: str | None) -> Body:
+    rigid = table.get("rigid")
+    material, density = None, 0.0
+    if rigid is True:
+        table.refuse(("material", "seams", "cracks"), "does not apply to a rigid body")
+        if "density" not in table:
+            table.error("density", "is required for a rigid body")
+        density = table.positive("density", DENSITY)
+    elif rigid is False:
+        material = _material(table, materials)
+    if table.data.get("cracks"):
+        needs_fracture(table, "cracks", material)
+    shape = table.table("shape")
+    if "points" in shape and table.data.get("add"):
+        table.error("add", "cannot be combined with a points shape")
+    if "points" in shape and layout == "lattice":
+        shape.error("points", 'needs build.layout "auto" or "cloud", not "lattice"')
+    first = read_shape(shape, "shape")
+    variables = SPACE_AND_TIME if rigid is INVALID else TIME_ONLY if rigid else SPACE
+    return Body(
+        name=table.name,
+        material=material,
+        rigid_density=density,
+        shapes=(*([] if first is None else [first]), *_shapes(table, "add")),
+        remove=_shapes(table, "remove"),
+        seams=read_surfaces(table, "seams"),
+        cracks=read_surfaces(table, "cracks"),
+        velocity=table.vector("velocity", VELOCITY, variables),
+    )
+
+
+def _material(table: Table, materials: Mapping[str, Material]) -> Material | None:
+    if "material" not in table:
+        table.error("material", "is required, unless the body has rigid = true")
+        return None
+    table.refuse(["density"], "applies only to a rigid body; this one takes its material's")
+    name = table.reference(("material",), table.get("material"), materials, "material")
+    return None if name is None else materials[name]
+
+
+def _shapes(body: Table, role: str) -> tuple[Shape, ...]:
+    tables = (Table(body.context, (*body.key, *key), raw) for key, raw in body.items(role))
+    return tuple(shape for table in tables if (shape := read_shape(table, role)) is not None)

@@ -1,0 +1,86 @@
+"""The stages of reading a spec, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sphrac.case import Case
+from sphrac.spec.bodies import Bodies
+from sphrac.spec.conditions import read_constraint, read_load, read_probe
+from sphrac.spec.contacts import read_contact
+from sphrac.spec.context import Context
+from sphrac.spec.materials import read_material
+from sphrac.spec.model import read_model
+from sphrac.spec.overrides import apply_overrides
+from sphrac.spec.parameters import check_new_parameters, read_parameters
+from sphrac.spec.plain import plain_copy
+from sphrac.spec.report import Report
+from sphrac.spec.run import read_build, read_output, read_time
+from sphrac.spec.source import read_file
+from sphrac.spec.structure import check_structure
+from sphrac.spec.table import Table, name_fault
+from sphrac.spec.writer import to_toml
+
+
+def load(
+    source: str | Path | Mapping[str, Any], overrides: Sequence[str] | Mapping[str, Any] = ()
+) -> Case:
+    """Read and check a spec, given as the path of a TOML file or as a mapping.
+
+    `overrides` are "dotted.key=value" strings, or a mapping from dotted keys to values.
+    Raises `SpecError` with every problem found.
+    """
+    if isinstance(source, Mapping):
+        report, folder, stem = Report(), Path(), "case"
+        data = plain_copy(source, report)
+    else:
+        path = Path(source)
+        report, folder, stem = Report(str(source)), path.parent, path.stem
+        data = read_file(path, report)
+    parameters = data.get("parameters")
+    original = list(parameters) if isinstance(parameters, dict) else []
+    apply_overrides(data, overrides, report)
+    data = plain_copy(data, report)
+    check_structure(data, report)
+    return _read_case(Table(Context(report, folder), (), data), stem, original)
+
+
+def _read_case(spec: Table, stem: str, original_parameters: list[str]) -> Case:
+    report = spec.context.report
+    spec.get("format")
+    name = spec.get("name", stem)
+    if isinstance(name, str) and (fault := name_fault(name)):
+        spec.error("name", fault)
+    read_parameters(spec)
+    model = read_model(spec.table("model"))
+    build = read_build(spec.table("build"))
+    materials = {table.name: read_material(table) for table in spec.named("materials")}
+    if not materials:
+        spec.error("materials", "expected at least one material")
+    bodies = Bodies(spec, materials, build.layout)
+    loads = tuple(read_load(table, bodies) for table in spec.named("loads"))
+    constraints = tuple(read_constraint(table, bodies) for table in spec.named("constraints"))
+    contacts = tuple(read_contact(table, bodies) for table in spec.named("contacts"))
+    probes = tuple(read_probe(table, bodies) for table in spec.named("probes"))
+    time = read_time(spec.table("time"))
+    output = read_output(spec.table("output"), time.end)
+    check_new_parameters(spec, original_parameters)
+    report.raise_errors()
+    return Case(
+        name=name,
+        model=model,
+        bodies=bodies.all,
+        loads=loads,
+        constraints=constraints,
+        contacts=contacts,
+        probes=probes,
+        time=time,
+        output=output,
+        build=build,
+        resolved=to_toml(spec.data),
+        files=spec.context.files,
+        warnings=tuple(report.warnings),
+        origins=report.origins(),
+    )

@@ -1,0 +1,256 @@
+"""The structure of a spec: its tables and keys, their types and fixed defaults."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+FORMAT = 1
+DEFAULT_FIELDS = ("displacement", "velocity", "phase", "body")
+
+
+def fold_choice(value: Any) -> Any:
+    """A choice in its own spelling, whatever its letter case, spaces or dashes."""
+    if not isinstance(value, str):
+        return value
+    word = re.sub(r"[\s_\u2010-\u2014\u2212]", "-", value.strip().lower())
+    return word.replace("-", "_") if word in ("von-mises", "plastic-strain", "crack-time") else word
+
+
+def _typed(wanted: str, *types: type) -> PlainValidator:
+    def check(value: Any) -> Any:
+        if type(value) not in types:
+            raise ValueError(wanted)
+        return value
+
+    return PlainValidator(check)
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a whole number")
+    return value
+
+
+Scalar = Annotated[
+    Any,
+    _typed("a number or an expression in quotes", int, float, str),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
+Condition = Annotated[
+    Any,
+    _typed('a condition in quotes, as in "y > 39 mm"', str, bool),
+    WithJsonSchema({"type": ["string", "boolean"]}),
+]
+Vector = Annotated[list[Scalar], Field(description="One component per dimension")]
+Folded = BeforeValidator(fold_choice)
+Whole = BeforeValidator(_whole)
+Face = Annotated[Literal["+x", "-x", "+y", "-y", "+z", "-z"], Folded]
+Axis = Annotated[Literal["x", "y", "z"], Folded]
+OutputField = Annotated[
+    Literal[
+        "displacement", "velocity", "phase", "body",
+        "stress", "von_mises", "history", "plastic_strain", "crack_time",
+    ],
+    Folded,
+]  # fmt: skip
+
+
+def _key(description: str, default: Any = None, alias: str | None = None) -> Any:
+    """A key that may be left out; with the default `...`, a required one."""
+    return Field(default, description=description, alias=alias)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)
+
+
+class Model(Section):
+    dimension: Annotated[Literal[1, 2, 3], Whole] = _key("1D is uniaxial strain", ...)
+    plane: Annotated[Literal["strain", "stress"], Folded] = _key("2D only", "strain")
+    thickness: Scalar = _key("2D only", "1 m")
+    spacing: Scalar = _key("Distance between particles", ...)
+    kernel: Annotated[Literal["cubic", "wendland-c2", "quintic"], Folded] = _key("Kernel", "cubic")
+    smoothing: Scalar = _key("Smoothing length over spacing", 1.33)
+    viscosity: list[Scalar] = _key("Linear and quadratic artificial viscosity", [0.04, 0])
+    hourglass: Scalar = _key("Stiffness against non-affine displacement; 0 switches it off")
+    integrator: Annotated[Literal["leapfrog", "predictor-corrector"], Folded] = _key(
+        "Time integrator", "leapfrog"
+    )
+    momentum: Annotated[Literal["conservative", "paper"], Folded] = _key(
+        "Form of the momentum sum", "conservative"
+    )
+    gravity: Vector = _key("A constant acceleration")
+
+
+class Fracture(Section):
+    energy: Scalar = _key("Critical energy release rate, of x y z", ...)
+    length: Scalar = _key("Length scale of the phase field", ...)
+    soft_limit: Scalar = _key("Phase at or below which a particle is soft", 0.1)
+
+
+class Material(Section):
+    law: Annotated[Literal["svk", "neo-hookean", "j2", "custom"], Folded] = _key("Stress law", ...)
+    density: Scalar = _key("Of x y z", ...)
+    young: Scalar = _key("Young's modulus, of x y z")
+    poisson: Scalar = _key("Poisson's ratio, of x y z")
+    lame: Scalar = _key("Lamé's first constant, of x y z", alias="lambda")
+    shear: Scalar = _key("Shear modulus, of x y z")
+    bulk: Scalar = _key("Bulk modulus, of x y z")
+    fracture: Fracture = _key("Without it the material does not break")
+    yield_stress: Scalar = _key("j2 only")
+    hardening: Scalar = _key("j2 only: linear hardening modulus", 0)
+    energy: Scalar = _key("custom only: strain energy, of I1 I2 J l1 l2 l3 lambda shear bulk")
+    energy_tensile: Scalar = _key("custom only: the part of the energy that a crack degrades")
+    energy_compressive: Scalar = _key("custom only: the part that a crack leaves")
+
+
+class Box(Section):
+    min: Vector
+    max: Vector
+
+
+class Ball(Section):
+    center: Vector
+    radius: Scalar
+
+
+class Cylinder(Section):
+    start: Vector = _key("Centre of one end", ..., alias="from")
+    to: Vector = _key("Centre of the other end", ...)
+    radius: Scalar
+
+
+class Polygon(Section):
+    points: list[Vector]
+
+
+class File(Section):
+    file: str = _key("Path, relative to the spec", ...)
+    scale: Scalar = _key("Metres per unit of the file", 1)
+
+
+class Shape(Section):
+    """Exactly one kind of shape."""
+
+    model_config = ConfigDict(json_schema_extra={"minProperties": 1, "maxProperties": 1})
+
+    box: Box = _key("Aligned with the axes")
+    ball: Ball = _key("A disc in 2D, an interval in 1D")
+    cylinder: Cylinder = _key("3D only")
+    polygon: Polygon = _key("2D only")
+    where: Condition = _key("A condition on x y z")
+    mesh: File = _key("A mesh, filled onto the lattice")
+    points: File = _key("A point cloud")
+
+
+class Body(Section):
+    material: str = _key("Name of a material")
+    rigid: bool = _key("Moves as prescribed and does not deform", False)
+    density: Scalar = _key("Of a rigid body")
+    shape: Shape
+    add: list[Shape] = _key("Shapes joined to the first")
+    remove: list[Shape] = _key("Shapes cut out")
+    seams: list[list[Vector]] = _key("Cracks that cut bonds")
+    cracks: list[list[Vector]] = _key("Cracks set through the history field")
+    velocity: Vector = _key("Initial, of x y z; for a rigid body prescribed, of t")
+
+
+class OnBody(Section):
+    body: str = _key("May be left out if there is one deformable body")
+
+
+class Load(OnBody):
+    where: Condition = _key("A condition on x y z", True)
+    face: Face = _key("Direction that the loaded faces look in")
+    traction: Vector = _key("Of x y z t; needs a face")
+    pressure: Scalar = _key("Of x y z t")
+    force: Vector = _key("A total, of t")
+    acceleration: Vector = _key("Of x y z t")
+
+
+class Components(Section):
+    """An axis left out is free."""
+
+    x: Scalar = _key("Of x y z t")
+    y: Scalar = _key("Of x y z t")
+    z: Scalar = _key("Of x y z t")
+
+
+class Constraint(OnBody):
+    where: Condition = _key("A condition on x y z", True)
+    velocity: Components = _key("Prescribed velocity")
+    displacement: Components = _key("Prescribed displacement")
+    intact: bool = _key("No damage here", False)
+
+
+class Contact(OnBody):
+    against: list[str] = _key("Names of bodies", ...)
+    law: Annotated[Literal["penalty", "paper"], Folded] = _key("Contact law", "penalty")
+    stiffness: Scalar = _key("penalty: a factor, 1 by default; paper: K_p in SI, required")
+    range: Scalar = _key("By default 1 spacing for penalty and 2.5 for paper")
+    axes: list[Axis] = _key("Axes along which the force acts; all by default")
+    friction: Scalar = _key("penalty only: Coulomb's coefficient", 0)
+
+
+class Probe(OnBody):
+    point: Vector
+
+
+class Time(Section):
+    end: Scalar = _key("Simulated time", ...)
+    step: Scalar = _key('A time, or "auto"', "auto")
+
+
+class Output(Section):
+    frames: Scalar = _key("Interval; end/20 by default")
+    history: Scalar = _key("Interval; end/200 by default")
+    fields: list[OutputField] = _key("Point data beyond displacement, velocity, phase and body")
+    checkpoint: Scalar = _key("Wall-clock interval", "10 min")
+
+
+class Build(Section):
+    isa: Annotated[Literal["native", "avx2", "avx512", "neon", "scalar"], Folded] = _key(
+        "Instruction set", "native"
+    )
+    precision: Annotated[Literal["double", "single"], Folded] = _key("Precision", "double")
+    layout: Annotated[Literal["auto", "lattice", "cloud"], Folded] = _key("Data layout", "auto")
+
+
+class Spec(Section):
+    """A sphrac case. A bare number is SI; a string is an expression with units."""
+
+    format: Annotated[Literal[1], Whole] = _key("Version of the spec format", FORMAT)
+    name: str = _key("By default the stem of the file")
+    parameters: dict[str, Scalar] = _key("Names for use in expressions")
+    model: Model
+    materials: dict[str, Material]
+    bodies: dict[str, Body]
+    loads: dict[str, Load] = _key("Loads by name")
+    constraints: dict[str, Constraint] = _key("Constraints by name")
+    contacts: dict[str, Contact] = _key("Contacts by name")
+    probes: dict[str, Probe] = _key("Probes by name")
+    time: Time
+    output: Output = _key("What is written, and when")
+    build: Build = _key("How the solver is built")
+
+
+class _EditorSchema(GenerateJsonSchema):
+    """TOML has no null, and a title would only repeat the key."""
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        result = super().default_schema(schema)
+        return {key: value for key, value in result.items() if value is not None}
+
+
+def json_schema() -> dict[str, Any]:
+    """The JSON schema of a spec, for editors."""
+    schema = Spec.model_json_schema(schema_generator=_EditorSchema)
+    return {"$schema": _EditorSchema.schema_dialect, **schema, "title": "sphrac spec"}
