@@ -50,11 +50,11 @@ def rasterise(
     column, row = (x - grid.left) / grid.pixel, (y - grid.bottom) / grid.pixel
     seen = np.flatnonzero((column >= 0) & (column < grid.columns) & (row >= 0) & (row < grid.rows))
     pixel = row[seen].astype(np.intp) * grid.columns + column[seen].astype(np.intp)
-    rank = np.nan_to_num(rank[seen].astype(np.float32), copy=False, nan=-np.finfo(np.float32).max)
+    rank = np.nan_to_num(rank[seen].astype(np.float32), copy=False, nan=-1e38)
 
-    best = np.full(grid.rows * grid.columns, np.inf, dtype=np.float32)
+    best: Array = np.full(grid.rows * grid.columns, np.inf, dtype=np.float32)
     np.minimum.at(best, pixel, rank)
-    index = np.full(best.shape, -1, dtype=np.intp)
+    index: Array = np.full(best.shape, -1, dtype=np.intp)
     wins = rank == best[pixel]
     index[pixel[wins]] = seen[wins]
 

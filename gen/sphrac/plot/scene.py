@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 
 from sphrac.errors import UsageError
 from sphrac.plot.style import Unit
@@ -22,11 +23,14 @@ class Scale:
     """A colour scale from 0 to `top`, which is in the label's unit."""
 
     label: str
-    colours: str
+    colours: Colormap
     top: float
 
 
-PHASE = Scale("phase (1 intact, 0 broken)", "RdYlBu", 1.0)
+_PHASE_COLOURS = ["#4d0013", "#c0202a", "#f47b3c", "#fde08a", "#b4d2ea"]
+PHASE = Scale(
+    "phase (1 intact, 0 broken)", LinearSegmentedColormap.from_list("phase", _PHASE_COLOURS), 1.0
+)
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ def stress_scene(
     solid = stress[np.isfinite(stress) & ~results.per_particle("rigid")]
     top = (float(np.percentile(solid, 99.5)) if solid.size else 0.0) or 1.0
     unit = Unit.fitting(top, "Pa")
-    scale = Scale(unit.label("von Mises stress"), "viridis", top / unit.size)
+    scale = Scale(unit.label("von Mises stress"), colormaps["viridis"], top / unit.size)
     rank = 1 - np.minimum(stress / top, 1)
     return _scene(results, frame, stress / unit.size, rank, scale, magnify, hide_soft)
 
@@ -98,7 +102,7 @@ def _scene(
     magnify: float,
     hide_soft: bool,
 ) -> Scene:
-    ramp = colormaps[scale.colours](np.linspace(0, 1, _LEVELS), bytes=True)[:, :3]
+    ramp = scale.colours(np.linspace(0, 1, _LEVELS), bytes=True)[:, :3]
     palette = np.vstack([ramp, RIGID, NOT_FINITE]).astype(np.uint8)
     finite, rigid = np.isfinite(values), results.per_particle("rigid")
     level = np.clip(np.where(finite, values, 0) / scale.top, 0, 1) * (_LEVELS - 1)

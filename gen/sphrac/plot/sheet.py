@@ -85,7 +85,7 @@ def _show(axes: Axes, panel: Panel, unit: Unit, size: tuple[float, float]) -> No
         return
     for axis, along, pixels in zip((axes.xaxis, axes.yaxis), panel.axes, size, strict=True):
         axis.set_label_text(unit.label("xyz"[along]))
-        ticks = int(np.clip(pixels // 70, 1, 10))
+        ticks = int(np.clip(pixels // 60, 1, 10))
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], min_n_ticks=1))
     # The frame stands off the picture, where it cannot cover a particle.
     axes.spines[["top", "right"]].set_visible(False)

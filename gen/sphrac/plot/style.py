@@ -10,6 +10,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from sphrac.files import write_atomically
+
 DPI = 100
 
 _PREFIXES = dict(zip(range(-4, 5), ("p", "n", "µ", "m", "", "k", "M", "G", "T"), strict=True))
@@ -23,6 +25,8 @@ class Unit:
     @classmethod
     def fitting(cls, magnitude: float, base: str) -> Unit:
         """`base` with the SI prefix that puts `magnitude` between 1 and 1000."""
+        if base in ("", "°", "m/s"):
+            return cls(1.0, base)
         power = 1000.0 ** (2 if base.endswith("²") else 1)
         usable = math.isfinite(magnitude) and magnitude != 0
         step = math.floor(math.log(abs(magnitude), power) + 1e-9) if usable else 0
@@ -53,11 +57,5 @@ def png(figure: Figure, dpi: float = DPI) -> bytes:
 
 
 def write(path: Path, data: bytes) -> Path:
-    """Replace `path` at once, so that a viewer never sees half a file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + ".partial")
-    try:
-        partial.write_bytes(data)
-        return partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    write_atomically(path, data)
+    return path

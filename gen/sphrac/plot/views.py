@@ -41,7 +41,8 @@ def along(scene: Scene, axis: int, room: Room, bounds: Bounds, title: str = "") 
     grid = Grid.covering(bounds[0][across], bounds[1][across], scene.spacing, room)
     x, y = (scene.positions[:, a] for a in across)
     gap = 0.0 if scene.regular else scene.spacing
-    rank = np.where(scene.visible, scene.rank, -1)
+    # A hidden particle leaves a gap in a plane, but in 3D what lies behind it shows.
+    rank = np.where(scene.visible, scene.rank, -1 if scene.dimension < 3 else 2)
     index = rasterise(grid, x, y, rank, size=scene.spacing, gap=gap)
     return Panel(_paint(scene, index), grid, ACROSS[axis], title)
 
@@ -78,7 +79,7 @@ def surface(scene: Scene, side: int, room: Room, bounds: Bounds, title: str = ""
     relief = gaussian_filter(np.where(covered, depth[index], 0), blur) / weight
     rise, run = (g[1:-1, 1:-1] for g in np.gradient(np.pad(relief, 1, "edge"), grid.pixel))
     facing = (0.75 + 0.55 * rise - 0.37 * run) / np.sqrt(1 + rise**2 + run**2)
-    light = np.where(covered, 0.6 + 0.4 * np.clip(facing, 0, 1), 1)
+    light = np.where(covered, 0.45 + 0.55 * np.clip(facing, 0, 1), 1)
     return Panel((_paint(scene, index) * light[..., None]).astype(np.uint8), grid, None, title)
 
 
