@@ -1,0 +1,1 @@
+"""Running a built solver: its folder, its threads and ranks, its signals and its messages."""

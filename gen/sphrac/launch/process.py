@@ -1,0 +1,121 @@
+"""Run a child process line by line, passing on the signals that this process gets."""
+
+from __future__ import annotations
+
+import os
+import selectors
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from types import FrameType
+
+_STOPS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR2)
+_SAME_KEYPRESS_SECONDS = 1.0  # a wrapper may pass on a signal that the terminal also sent
+
+
+@dataclass(frozen=True)
+class Exit:
+    status: int  # negative: killed by that signal
+    interrupt: int | None  # the signal that asked this process to stop
+
+
+class _Relay:
+    """Turns this process's signals into the child's: stop, checkpoint, suspend or die."""
+
+    def __init__(self, child: subprocess.Popen[bytes], stop: int) -> None:
+        self.child, self.stop = child, stop
+        self.interrupt: int | None = None
+        self.patient_until = 0.0
+        self.started = self.checkpoint_wanted = False
+
+    def handle(self, number: int, frame: FrameType | None) -> None:
+        if number == signal.SIGUSR1:
+            self.checkpoint_wanted = True
+            self.release()
+        elif number == signal.SIGTSTP:
+            self.child.send_signal(signal.SIGTSTP)
+            os.kill(os.getpid(), signal.SIGSTOP)
+            self.child.send_signal(signal.SIGCONT)
+        elif self.interrupt is None:
+            self.interrupt, self.patient_until = number, time.monotonic() + _SAME_KEYPRESS_SECONDS
+            self.child.send_signal(self.stop)
+        elif number == signal.SIGINT and time.monotonic() > self.patient_until:
+            # mpirun takes its ranks with it on SIGTERM, and would orphan them on SIGKILL.
+            under_mpirun = self.stop != signal.SIGTERM
+            self.child.send_signal(signal.SIGTERM if under_mpirun else signal.SIGKILL)
+
+    def release(self) -> None:
+        """SIGUSR1 waits for the child's first output: before its handler is set, it would kill."""
+        if self.started and self.checkpoint_wanted:
+            self.checkpoint_wanted = False
+            self.child.send_signal(signal.SIGUSR1)
+
+    @contextmanager
+    def installed(self) -> Iterator[None]:
+        previous = {}
+        if threading.current_thread() is threading.main_thread():
+            for number in (*_STOPS, signal.SIGUSR1, signal.SIGTSTP):
+                if number == signal.SIGHUP and signal.getsignal(number) == signal.SIG_IGN:
+                    continue  # nohup
+                previous[number] = signal.signal(number, self.handle)
+        try:
+            yield
+        finally:
+            for number, handler in previous.items():
+                signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def _lines(*descriptors: int) -> Iterator[tuple[int, str]]:
+    """Lines from several pipes as they come, each with its pipe, until all are closed."""
+    pending = dict.fromkeys(descriptors, b"")
+    with selectors.DefaultSelector() as selector:
+        for descriptor in descriptors:
+            selector.register(descriptor, selectors.EVENT_READ)
+        while selector.get_map():
+            for ready, _ in selector.select():
+                chunk = os.read(ready.fd, 65536)
+                if not chunk:
+                    selector.unregister(ready.fd)
+                *whole, pending[ready.fd] = (pending[ready.fd] + (chunk or b"\n")).split(b"\n")
+                for line in filter(bytes.strip, whole):
+                    yield ready.fd, line.decode(errors="replace").rstrip()
+
+
+def supervise(
+    command: Sequence[str],
+    env: Mapping[str, str],
+    on_output: Callable[[str], None],
+    on_error: Callable[[str], None],
+    *,
+    stop: int,
+) -> Exit:
+    """Run `command` to its end. It is sent the signal `stop` when this process is told to stop.
+
+    The child has a process group of its own, so Ctrl-C reaches it only through this function.
+    """
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        command, env=env, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, process_group=0
+    ) as child:
+        assert child.stdout and child.stderr
+        output = child.stdout.fileno()
+        relay = _Relay(child, stop)
+        with relay.installed():
+            try:
+                for descriptor, line in _lines(output, child.stderr.fileno()):
+                    if descriptor == output:
+                        relay.started = True
+                        relay.release()
+                        on_output(line)
+                    else:
+                        on_error(line)
+            except BaseException:
+                child.send_signal(stop)
+                with suppress(OSError):
+                    child.communicate()
+                raise
+            return Exit(child.wait(), relay.interrupt)

@@ -1,0 +1,1 @@
+"""From C sources to a solver: the processor, the compiler and libraries, the flags, the cache."""

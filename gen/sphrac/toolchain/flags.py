@@ -1,0 +1,38 @@
+"""The compilers and their flags, for sphrac's own builds and for the generated Makefile alike."""
+
+COMPILERS = ("clang", "gcc", "cc")
+"""Where CC is not set, the first of these that can link OpenMP is used."""
+
+_COMMON = "-std=c11 -D_GNU_SOURCE -O2 -fopenmp -fno-math-errno -Wall -Wextra -I. -Iruntime"
+_AVX2 = "-mavx2 -mfma"
+_AVX512 = "-mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma"
+
+# For kernels*.c, by compiler family and instruction set. The other files stay within the
+# architecture's baseline, so that a solver can start on any CPU and say what that CPU lacks.
+_KERNEL = {
+    "clang": {
+        "avx512": f"-ffp-contract=fast {_AVX512}",
+        "avx2": f"-ffp-contract=fast {_AVX2}",
+        "neon": "-ffp-contract=fast",
+        "scalar": "-ffp-contract=fast -fno-tree-vectorize -fno-slp-vectorize",
+    },
+    "gcc": {
+        "avx512": f"-ffp-contract=fast {_AVX512}",
+        "avx2": f"-ffp-contract=fast {_AVX2}",
+        "neon": "-ffp-contract=fast",
+        "scalar": "-ffp-contract=fast -fno-tree-vectorize",
+    },
+}
+
+FAMILIES = tuple(_KERNEL)
+PLAIN = ("-ffp-contract=off",)
+
+
+def common(precision: str) -> list[str]:
+    """Flags for every file."""
+    return _COMMON.split() + (["-DSPH_SINGLE"] if precision == "single" else [])
+
+
+def kernel(family: str, isa: str) -> list[str]:
+    """Flags that kernels*.c get in place of `PLAIN`."""
+    return _KERNEL[family][isa].split()
