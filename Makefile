@@ -1,0 +1,53 @@
+# Each target sets up what it needs: system packages if they are missing, then .venv.
+#
+#     make run          the branching crack, into out/branching (replaces what is there)
+#     make test         the tests
+#     make lint         formatters, linters and the type checker
+#     make paper        the paper's six studies; paper-slow adds the two slow plates
+#     make bench        the benchmarks
+#
+# ARGS is passed on, as in: make run ARGS="--set build.precision=single"
+
+VENV := .venv
+BIN := $(VENV)/bin
+C_FILES = $(shell find runtime tests -name '*.[ch]')
+
+.PHONY: run test lint paper paper-slow bench setup prerequisites
+.NOTPARALLEL:
+
+run: setup
+	$(BIN)/sphrac run specs/branching.toml --force $(ARGS)
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	clang-format --dry-run --Werror $(C_FILES)
+	$(BIN)/python scripts/tidy.py
+
+paper: setup
+	$(BIN)/python -m sphrac.paper $(ARGS)
+
+paper-slow: setup
+	$(BIN)/python -m sphrac.paper --slow $(ARGS)
+
+bench: setup
+	$(BIN)/python -m sphrac.bench.suite $(ARGS)
+
+setup: $(VENV)/.installed
+
+prerequisites:
+	@sh scripts/prerequisites.sh $(VENV)
+
+$(VENV)/.installed: pyproject.toml | prerequisites
+	@echo "Installing sphrac and its Python packages into $(VENV)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | prerequisites
+	@echo "Installing sphrac and the development tools into $(VENV)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ $(VENV)/.installed
