@@ -16,7 +16,7 @@ from sphrac.launch.placement import find_mpirun
 from sphrac.resources import RUNTIME, SPECS, TEMPLATES, VERSION
 from sphrac.toolchain import cache, cpu, lookup
 
-_PACKAGES = (
+PACKAGES = (
     *("h5py", "jinja2", "matplotlib", "meshio", "numpy", "pillow", "pint", "pydantic", "rich"),
     *("scipy", "sympy", "tomlkit", "trimesh"),
 )
@@ -24,7 +24,7 @@ _PACKAGES = (
 
 def _installation() -> str:
     missing = []
-    for name in _PACKAGES:
+    for name in PACKAGES:
         try:
             importlib.metadata.version(name)
         except importlib.metadata.PackageNotFoundError:
