@@ -1,0 +1,30 @@
+/* Loads, constraints, the motion of rigid bodies and probes. All are collective. */
+#ifndef SPH_MODEL_CONDITIONS_H
+#define SPH_MODEL_CONDITIONS_H
+
+#include "step.h"
+
+/* Fill `fixed`, ghosts included, and note impossible values of graded materials.
+ * Returns the largest wave speed of each material in speeds[material]. */
+void materials_fill(Particles *p, double *speeds);
+
+/* Select the particles and clear `fragile` where they stay intact; note errors in the model. */
+void conditions_select(Particles *p);
+
+/* Set the state at time 0 in the owned packets of `now`, in `kept` and in `crack_time`. */
+void conditions_initialise(Particles *p);
+
+/* After the sweep: add the loads. */
+void conditions_load(Particles *p, const Step *step, Ledger *ledgers);
+
+/* After every force: overwrite constrained components, book their impulse and work and the work
+ * of the loads, and move the rigid bodies. */
+void conditions_constrain(Particles *p, const Step *step, Ledger *ledgers);
+
+/* Of a complete step: values[probe] is the displacement, then the velocity, on every rank. */
+void conditions_probe(const Particles *p, const Step *step, double (*values)[6]);
+
+/* marks[owned slot]: 0 for none, 1 + i for load i, 1 + load_count + i for constraint i. */
+void conditions_mark(const Particles *p, int32_t *marks);
+
+#endif
