@@ -25,10 +25,11 @@ def _jobs(scratch: Path) -> Iterator[Job]:
     common = [*flags.common("double"), *lookup.find().hdf5_cflags]
     vector = [*common, *flags.kernel("clang", isa)]
 
-    # Following every path through an unrolled stencil takes minutes, and it has no pointers to own.
+    # The analyzer follows every path, which is too slow for an unrolled stencil.
     project = driver.generate(spec.load(GENERATED_CASE), scratch)
-    for path in sorted(project.glob("*.c")):
-        yield project, ["--checks=-clang-analyzer-*", path.name, "--", *vector]
+    for path in sorted(project.glob("**/*.c")):
+        if not path.is_relative_to(project / "runtime"):
+            yield project, ["--checks=-clang-analyzer-*", str(path), "--", *vector]
     for path in sorted(ROOT.glob("tests/c/*.c")):
         yield ROOT, [str(path), "--", *vector, f'-DSIMD_HEADER="simd/{isa}.h"']
     for path in sorted(ROOT.glob("runtime/**/*.c")):
