@@ -45,7 +45,7 @@ def test_a_crack_thinner_than_a_pixel_shows(tmp_path):
 def test_soft_particles_can_be_hidden(tmp_path):
     results = Results(forked_plate(tmp_path))
     shown, hidden = (
-        along(scene, 2, (400, 400), bounds_of(scene)).image
+        along(scene, 2, (400, 400), bounds_of(scene.positions)).image
         for scene in (phase_scene(results, -1, hide_soft=hide) for hide in (False, True))
     )
     crack = (shown == BROKEN).all(axis=2)

@@ -79,7 +79,7 @@ def _run_rows(study: Study, results: Results) -> list[Row]:
     return [
         ("Status", "", status),
         ("Particles", study.particles, f"{summary['particles']:,}"),
-        ("Steps", "", f"{summary['steps']:,} of {summary['time_step'] * 1e9:.3g} ns"),
+        ("Steps", "", f"{summary['steps']:,} × {quantity(summary['time_step'], 's')}"),
         ("Wall time", "", f"{minutes} min {rest} s" if minutes else f"{rest} s"),
         (
             "Solver",

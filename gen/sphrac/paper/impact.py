@@ -118,19 +118,16 @@ def _pictures(variants: Variants) -> Iterator[Picture]:
     for label, results in variants.items():
         disc, around = ~results.per_particle("rigid"), 5 * ARM * results.spacing
         middle = np.abs(results.points[:, :2]).max(axis=1) < around
+        diagonal = np.abs(results.points[:, 0] - results.points[:, 1]) < results.spacing / 2
         undersides, plans, sections = [], [], []
         for index in chosen_frames(results, 5)[1:] or [0]:
-            title, scene = (
-                quantity(results.times[index], "s"),
-                phase_scene(results, index, magnify=1),
-            )
+            title = quantity(results.times[index], "s")
+            scene = phase_scene(results, index, magnify=1)
             near = scene.only(middle)
-            bounds = view_bounds(results.points[middle], [near])
+            bounds = view_bounds(results.points[middle], [near.positions])
             undersides.append(surface(near, -1, room, bounds, title))
             plans.append(along(scene.only(middle & disc), 2, room, bounds))
-            cut = scene.only(
-                middle & (np.abs(np.diff(results.points[:, :2])[:, 0]) < scene.spacing)
-            )
+            cut = scene.only(middle & diagonal)
             sections.append(along(replace(cut, dimension=2), 1, room, bounds))
         figure = sheet([*undersides, *plans, *sections], room, PHASE, columns=len(plans))
         caption = (

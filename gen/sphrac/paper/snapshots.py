@@ -53,5 +53,5 @@ def snapshots(
             scene = replace(scene, visible=~(scene.values < hide_below))
         x = results.points[:, 0]
         scene = scene.only((x > x_range[0]) & (x < x_range[1]))
-        panels.append(along(scene, 2, room, view_bounds(results.points, [scene]), title))
+        panels.append(along(scene, 2, room, view_bounds(results.points, [scene.positions]), title))
     return Picture(caption, png(sheet(panels, room, PHASE, columns=columns)))

@@ -47,7 +47,7 @@ def setup_picture(folder: Path, case: Case, path: Path) -> Path:
         dimension=results.dimension,
         regular=results.summary.get("layout") != "cloud",
     )
-    bounds, room = bounds_of(scene), _ROOM
+    bounds, room = bounds_of(scene.positions), _ROOM
     if scene.dimension == 3:
         room = quarter(_ROOM)
         panels = [surface(scene, 1, room, bounds, "surface, from +z")]

@@ -59,7 +59,7 @@ def _facts(results: Results) -> Section:
         ("Particles", f"{summary['particles']:,} ({', '.join(bodies)})"),
         ("Spacing", f"{quantity(results.spacing, 'm')} in {results.dimension}D"),
         ("Time reached", quantity(summary["time"], "s")),
-        ("Steps", f"{summary['steps']:,} of {quantity(summary['time_step'], 's')}"),
+        ("Steps", f"{summary['steps']:,} × {quantity(summary['time_step'], 's')}"),
         ("Wall time of the steps", f"{summary['step_seconds']:.1f} s"),
         ("Solver", f"{', '.join(build)}; threads {summary['threads']}, ranks {summary['ranks']}"),
     ]
@@ -131,7 +131,7 @@ class _Drawing:
 
     def _field(self, scene: Scene, what: str, name: str, slices_name: str) -> list[Picture]:
         reference = self.results.points
-        bounds = view_bounds(reference, [scene])
+        bounds = view_bounds(reference, [scene.positions])
         caption = f"{what} {self.when}, {self.shape}"
         pictures = [self._picture(name, f"{caption}.", png(scene_figure(scene, "", ROOM, bounds)))]
         if scene.dimension == 3:

@@ -79,6 +79,14 @@ def stress_scene(
     return _scene(results, frame, stress / unit.size, rank, scale, magnify, hide_soft)
 
 
+def displaced(results: Results, displacement: Array, magnify: float) -> Array:
+    """Deformed positions. A displacement that is not finite counts as none."""
+    positions: Array = np.multiply(displacement, magnify, dtype=float)
+    positions[~np.isfinite(positions)] = 0
+    positions += results.points
+    return positions
+
+
 def von_mises(stress: Array) -> Array:
     """Of n x 9 stress tensors."""
     deviator = stress.astype(float)
@@ -111,10 +119,7 @@ def _scene(
     # A crack shows through a rigid body, which in turn hides intact material.
     rank = np.where(finite, np.where(rigid, 0.75, rank), 0)
 
-    positions = results.points
-    if magnify:
-        moved = np.nan_to_num(frame["displacement"], posinf=0, neginf=0)
-        positions = positions + magnify * moved.astype(float)
+    positions = displaced(results, frame["displacement"], magnify) if magnify else results.points
     visible = np.ones(len(values), dtype=bool)
     if hide_soft:
         visible = ~(frame["phase"] <= results.per_particle("soft_limit"))

@@ -67,7 +67,7 @@ def scene_figure(
     scene: Scene, title: str, room: Room = ROOM, bounds: Bounds | None = None
 ) -> Figure:
     """The usual picture of a scene in any dimension."""
-    bounds = bounds or bounds_of(scene)
+    bounds = bounds or bounds_of(scene.positions)
     if scene.dimension == 1:
         return _profile(scene, title, room, bounds)
     panels = overview(scene, room, bounds)

@@ -48,11 +48,11 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def png(figure: Figure, dpi: float = DPI) -> bytes:
+def png(figure: Figure, compression: int = 3) -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="Glyph .* missing")
-        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 3})
+        figure.savefig(buffer, format="png", dpi=DPI, pil_kwargs={"compress_level": compression})
     return buffer.getvalue()
 
 

@@ -30,9 +30,9 @@ class Panel:
     title: str
 
 
-def bounds_of(scene: Scene) -> Bounds:
-    columns = [scene.positions[:, axis] for axis in range(3)]
-    return np.array([c.min() for c in columns]), np.array([c.max() for c in columns])
+def bounds_of(positions: Array) -> Bounds:
+    # Column by column is several times faster than a reduction over the long axis.
+    return np.array([c.min() for c in positions.T]), np.array([c.max() for c in positions.T])
 
 
 def along(scene: Scene, axis: int, room: Room, bounds: Bounds, title: str = "") -> Panel:
@@ -78,7 +78,7 @@ def surface(scene: Scene, side: int, room: Room, bounds: Bounds, title: str = ""
     weight = np.maximum(gaussian_filter(covered.astype(float), blur), 1e-9)
     relief = gaussian_filter(np.where(covered, depth[index], 0), blur) / weight
     rise, run = (g[1:-1, 1:-1] for g in np.gradient(np.pad(relief, 1, "edge"), grid.pixel))
-    facing = (0.75 + 0.55 * rise - 0.37 * run) / np.sqrt(1 + rise**2 + run**2)
+    facing = (0.75 + 0.55 * side * rise - 0.37 * run) / np.sqrt(1 + rise**2 + run**2)
     light = np.where(covered, 0.45 + 0.55 * np.clip(facing, 0, 1), 1)
     return Panel((_paint(scene, index) * light[..., None]).astype(np.uint8), grid, None, title)
 
