@@ -132,7 +132,7 @@ def _pictures(variants: Variants) -> Iterator[Picture]:
         figure = sheet([*undersides, *plans, *sections], room, PHASE, columns=len(plans))
         caption = (
             f"{label}: the middle of the deformed disc from behind, seen through along z, "
-            "and cut along the diagonal between the slits."
+            "and cut along the diagonal between the slits (seen along y, so foreshortened)."
         )
         yield Picture(caption, png(figure))
 
