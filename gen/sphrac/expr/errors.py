@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 from itertools import islice
 
@@ -13,9 +14,13 @@ class ExprError(ValueError):
 
 def closest(word: str, known: Iterable[str]) -> str | None:
     """The known word that `word` most likely stands for."""
-    by_case = {candidate.casefold()[:64]: candidate for candidate in islice(known, 200)}
-    matches = difflib.get_close_matches(word.casefold()[:64], by_case, n=1, cutoff=0.65)
+    by_case = {_folded(candidate): candidate for candidate in islice(known, 200)}
+    matches = difflib.get_close_matches(_folded(word), by_case, n=1, cutoff=0.65)
     return by_case[matches[0]] if matches else None
+
+
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFKC", word[:64]).casefold()[:64]
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -35,7 +35,7 @@ def resolve(
 ) -> Value:
     """Substitute names, check dimensions and fold constants."""
     resolver = _Resolver(scope, warn)
-    shadowed = []
+    shadowed: list[str] = []
     for leaf in leaves(node):
         if isinstance(leaf, Literal):
             resolver.strict |= leaf.dimension is not None

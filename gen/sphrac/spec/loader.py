@@ -81,6 +81,6 @@ def _read_case(spec: Table, stem: str, original_parameters: list[str]) -> Case:
         build=build,
         resolved=to_toml(spec.data),
         files=spec.context.files,
-        warnings=tuple(report.warnings),
+        warnings=(*report.doubts, *report.warnings),
         origins=report.origins(),
     )

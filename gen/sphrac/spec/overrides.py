@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -25,7 +26,7 @@ def apply_overrides(
     """Change `data` in place. In a mapping, the value None removes the key."""
     for entry in [overrides] if isinstance(overrides, str) else overrides:
         try:
-            key, rest = _split(entry)
+            key, rest = _split(unicodedata.normalize("NFC", entry))
             if isinstance(overrides, Mapping) and not rest:
                 value = plain_copy(overrides[entry], report, key)
             elif rest.startswith("=") and not isinstance(overrides, Mapping):

@@ -23,6 +23,7 @@ class Report:
     tight_commas: set[int] = field(default_factory=set)  # lines with a comma between two digits
     errors: list[tuple[int, Problem]] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    doubts: list[Problem] = field(default_factory=list)  # warnings that may explain the errors
 
     def line(self, key: Key) -> int:
         """The line of `key`, or else of the nearest table around it; 0 if there is none."""
@@ -60,7 +61,7 @@ class Report:
 
     def raise_errors(self) -> None:
         if self.errors:
-            raise SpecError(self._sorted())
+            raise SpecError([*self._sorted(), *self.doubts])
 
     def _sorted(self) -> list[Problem]:
         by_line = sorted(self.errors, key=lambda entry: entry[0])

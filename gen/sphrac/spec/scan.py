@@ -34,6 +34,10 @@ def tidy(text: str) -> str:
     return _TYPOGRAPHY.sub(plain, text)
 
 
+def without_comments(text: str) -> str:
+    return _TOKEN.sub(lambda match: "" if match[0].startswith("#") else match[0], text)
+
+
 def scan(text: str, report: Report) -> None:
     """Note in `report` the line of every table, key and list item. The text may be invalid."""
     scanner = _Scanner(report)

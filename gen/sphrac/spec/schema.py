@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
@@ -17,7 +18,8 @@ def fold_choice(value: Any) -> Any:
     """A choice in its own spelling, whatever its letter case, spaces or dashes."""
     if not isinstance(value, str):
         return value
-    word = re.sub(r"[\s_\u2010-\u2014\u2212]", "-", value.strip().lower())
+    word = unicodedata.normalize("NFKC", value).strip().lower()
+    word = re.sub(r"[\s_\u2010-\u2014\u2212]", "-", word)
     return word.replace("-", "_") if word in ("von-mises", "plastic-strain", "crack-time") else word
 
 
@@ -33,6 +35,8 @@ def _typed(wanted: str, *types: type) -> PlainValidator:
 def _whole(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("a whole number")
+    if isinstance(value, str):
+        raise ValueError("a whole number without quotes")
     return value
 
 
@@ -77,7 +81,7 @@ class Model(Section):
     kernel: Annotated[Literal["cubic", "wendland-c2", "quintic"], Folded] = _key("Kernel", "cubic")
     smoothing: Scalar = _key("Smoothing length over spacing", 1.33)
     viscosity: list[Scalar] = _key("Linear and quadratic artificial viscosity", [0.04, 0])
-    hourglass: Scalar = _key("Stiffness against non-affine displacement; 0 switches it off")
+    hourglass: Scalar = _key("Hourglass stiffness in shear moduli; 0 switches it off")
     integrator: Annotated[Literal["leapfrog", "predictor-corrector"], Folded] = _key(
         "Time integrator", "leapfrog"
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from sphrac.errors import Problem, SpecError
 from sphrac.expr.errors import suggestion
 from sphrac.spec import limits
 from sphrac.spec.report import Report
-from sphrac.spec.scan import scan, tidy
+from sphrac.spec.scan import scan, tidy, without_comments
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,8 +22,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _ADVICE = {
-    r"\d,\d": "a decimal comma cannot be read; write a decimal point",
+    r"^\s*(```|~~~)": "remove the Markdown code fence around the spec",
+    r"=\s*[-+]?\d+,\d|\d,0\d": "a decimal comma cannot be read; write a decimal point",
     r"[=,\[]\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
     r"[=,\[]\s*[-+]?(\.\d|\d+\.(?!\d))": "a decimal point needs a digit on both sides",
     r"[=,\[]\s*[-+]?([\d.]+([eE][-+]?\d+)?+ ?[^\d\s.,\]}=]|(?!true|false)[^\W\d][\w-]*+ *+(?!=))": (
@@ -35,14 +38,25 @@ def read_file(path: Path, report: Report) -> dict[str, Any]:
     raw = _read_bytes(path, report)
     text, guessed = _decode(raw, report)
     text = tidy(re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a"))
+    text = unicodedata.normalize("NFC", text)
+    if not text.strip():
+        raise report.fatal((), "the file is empty")
+    if guessed:
+        _doubt_code_page(text, report)
     scan(text, report)
     try:
-        data = tomllib.loads(text)
+        return tomllib.loads(text)
     except ValueError as error:
-        raise SpecError([_syntax_problem(str(error), text, report)]) from None
-    if guessed and re.search("[^\0-\x7f\xa0µ°²³×·–]", repr(data)):
-        report.warn((), "the file is not UTF-8 and was read as Windows-1252; check its accents")
-    return data
+        raise SpecError([_syntax_problem(str(error), text, report), *report.doubts]) from None
+
+
+def _doubt_code_page(text: str, report: Report) -> None:
+    """Comments and the signs that units need are safe to guess; letters are not."""
+    code = without_comments(text)
+    if match := re.search("[^\0-\x7f\xa0µ°²³×·–]", code):
+        line = code.count("\n", 0, match.start()) + 1
+        message = "the file is not UTF-8 and was read as Windows-1252; save it as UTF-8"
+        report.doubts.append(Problem("", message, f"{report.file}:{line}"))
 
 
 def _read_bytes(path: Path, report: Report) -> bytes:
@@ -70,7 +84,7 @@ def _decode(raw: bytes, report: Report) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding is not None:
             raise report.fatal((), "the file is damaged or is not text; save it as UTF-8") from None
-    return raw.decode("cp1252", errors="replace"), True
+    return raw.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES), True
 
 
 def _syntax_problem(error: str, text: str, report: Report) -> Problem:
@@ -87,6 +101,6 @@ def _syntax_problem(error: str, text: str, report: Report) -> Problem:
         advice = "this key or table is given twice"
     elif "\\" in line and ("hex" in cause or "\\" in cause):
         advice = "write a path with / or in single quotes"
-    key = next((key for key, at in report.lines.items() if at == number), ())
+    key = next((key for key, at in report.lines.items() if at == number and "=" in line), ())
     message = f"invalid TOML: {cause[0].lower()}{cause[1:]}" + (f"; {advice}" if advice else "")
     return Problem(report.problem(key, "").key, message, f"{report.file}:{number}")
