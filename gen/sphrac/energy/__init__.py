@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 from sphrac.case import Material
 from sphrac.expr.tree import Expr
@@ -33,6 +34,7 @@ class Energy:
         return self._moduli(lame, shear)
 
 
+@cache
 def derive(material: Material) -> Energy:
     """Differentiate a custom material's energy; raise `SpecError` if it cannot be used."""
     from sphrac.energy.derivation import derive_energy  # importing SymPy takes most of a second

@@ -1,0 +1,154 @@
+"""The spec as C data: case.c, and the files of meshes and point clouds that it names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from jinja2 import Environment
+
+from sphrac.case import (
+    Ball,
+    Body,
+    Case,
+    Cylinder,
+    Load,
+    Material,
+    Point,
+    Points,
+    Polygon,
+    Shape,
+    Voxels,
+    Where,
+)
+from sphrac.energy import derive
+from sphrac.expr.c import to_c, to_c_condition
+from sphrac.expr.fold import call
+from sphrac.expr.tree import Expr, Number, variables
+from sphrac.generate.geometry import Bounds, body_bounds, data_rows, facets, shape_bounds
+
+__all__ = ["body_bounds", "case_files", "materials_in_use"]
+
+_OPTIONAL_FIELDS = ("stress", "von_mises", "history", "plastic_strain", "crack_time")
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """A `Shape` of runtime/model/shapes.h; `label` starts the names of its parts in C."""
+
+    label: str
+    kind: str
+    bounds: Bounds
+    radius: float = 0.0
+    points: tuple[Point, ...] = ()
+    where: Expr | None = None
+    data: bytes | None = None
+
+
+def case_files(case: Case, env: Environment) -> dict[str, bytes]:
+    """case.c and data/*.bin, by their paths in the project."""
+    materials = materials_in_use(case)
+    names = [material.name for material in materials]
+    shapes = [_body_shapes(case, index, body) for index, body in enumerate(case.bodies)]
+    source = env.get_template("case/case.c.j2").render(
+        case=case,
+        materials=[(material, _material_functions(material)) for material in materials],
+        body_materials=[names.index(b.material.name) if b.material else -1 for b in case.bodies],
+        body_shapes=shapes,
+        outputs=[
+            f"OUTPUT_{name.upper()}" for name in _OPTIONAL_FIELDS if name in case.output.fields
+        ],
+        facets=lambda surface: facets(surface, case.model.dimension),
+        faces=_faces,
+        uses=_uses,
+        to_c=to_c,
+        to_c_condition=to_c_condition,
+        c_string=_string,
+        c_key=_key,
+        c_value=_value,
+    )
+    files = {"case.c": source.encode("ascii")}
+    for shape in (shape for roles in shapes for listed in roles.values() for shape in listed):
+        if shape.data is not None:
+            files[f"data/{shape.label}.bin"] = shape.data
+    return files
+
+
+def materials_in_use(case: Case) -> list[Material]:
+    """The materials in the order in which bodies first name them."""
+    used = (body.material for body in case.bodies)
+    return list({material.name: material for material in used if material}.values())
+
+
+def _material_functions(material: Material) -> dict[str, Expr]:
+    """By their names in `Material` of runtime/case.h."""
+    own = (material.lame, material.shear)
+    lame, shear = derive(material).modulus_trees if material.law == "custom" else own
+    functions = {
+        "density": material.density,
+        "lambda": material.lame,
+        "shear": material.shear,
+        "wave_modulus": call("+", lame, call("*", Number(2.0), shear)),
+        "rest_shear": shear,
+    }
+    if material.fracture is not None:
+        functions["toughness"] = material.fracture.energy
+    return functions
+
+
+def _body_shapes(case: Case, index: int, body: Body) -> dict[str, list[_Shape]]:
+    return {
+        role: [_shape(case, f"body{index}_{role}{n}", shape) for n, shape in enumerate(shapes)]
+        for role, shapes in (("shape", body.shapes), ("remove", body.remove))
+    }
+
+
+def _shape(case: Case, label: str, shape: Shape) -> _Shape:
+    bounds = shape_bounds(case, shape)
+    match shape:
+        case Ball(center, radius):
+            return _Shape(label, "BALL", bounds, radius, (center,))
+        case Cylinder(start, end, radius):
+            return _Shape(label, "CYLINDER", bounds, radius, (start, end))
+        case Polygon(points):
+            return _Shape(label, "POLYGON", bounds, points=points)
+        case Where(condition):
+            return _Shape(label, "WHERE", bounds, where=condition)
+        case Voxels():
+            return _Shape(label, "MESH", bounds, data=data_rows(shape))
+        case Points():
+            return _Shape(label, "POINTS", bounds, data=data_rows(shape))
+    return _Shape(label, "BOX", bounds)
+
+
+def _faces(load: Load) -> str:
+    return "FACE_ANY" if load.face is None else f"FACE({load.face[0]}, {int(load.face[1] > 0)})"
+
+
+def _uses(expressions: Iterable[Expr | None]) -> set[str]:
+    return {name for expr in expressions if expr is not None for name in variables(expr)}
+
+
+def _string(text: str) -> str:
+    """A C literal in ASCII. `?` is escaped too, as it could start a trigraph."""
+    plain = set(range(0x20, 0x7F)) - set(b'"\\?')
+    encoded = text.encode(errors="replace")
+    return '"' + "".join(chr(byte) if byte in plain else f"\\{byte:03o}" for byte in encoded) + '"'
+
+
+def _key(table: str, name: str) -> str:
+    """The dotted name as messages show it, on one line."""
+    shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in name)
+    return _string(f"{table}.{shown}")
+
+
+def _value(value: float | Iterable[float]) -> str:
+    """A truth value, a number, or the initialiser of an array of them."""
+    if isinstance(value, Iterable):
+        return "{" + ", ".join(map(_value, value)) + "}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if math.isinf(value):
+        return "INFINITY" if value > 0 else "-INFINITY"
+    return str(value) if isinstance(value, int) else repr(float(value))

@@ -1,0 +1,103 @@
+/* The state at time 0: velocities and the cracks that are set through the history field. */
+#include "comm.h"
+#include "parts.h"
+#include "shapes.h"
+
+/* 4 length H / G_c in the core of an initial crack. */
+static const double CORE_HISTORY = 1000;
+
+/* Less damage than this does not show in s, and would go denormal further out. */
+static const double LEAST_DAMAGE = 1e-20;
+
+static double core_radius(const double point[3]) {
+    return sph_case.spacing + geometry_tolerance(point);
+}
+
+static void check_velocity(const Particles *p, int index) {
+    const Body *body = &sph_case.bodies[index];
+    const Span span = body_span(p, index);
+    Tally bad = {0};
+#pragma omp parallel for schedule(static)
+    for (int64_t slot = span.first; slot < span.last; slot++) {
+        if (!particle_alive(p, slot))
+            continue;
+        double point[3], velocity[3];
+        particle_point(p, slot, point);
+        body->velocity(point, 0, velocity);
+        if (!vector_finite(velocity))
+            tally_add(&bad, p, slot);
+    }
+    if (tally_settle(&bad))
+        message_error(body->key, "the velocity at time 0 is not finite for %s",
+                      tally_text(&bad).text);
+}
+
+static bool crack_touches(const Particles *p, Span span, const Surface *crack) {
+    int64_t touched = 0;
+    for (int64_t slot = span.first; slot < span.last && !touched; slot++) {
+        if (!particle_alive(p, slot))
+            continue;
+        double point[3];
+        particle_point(p, slot, point);
+        touched = surface_distance(crack, point, core_radius(point)) < core_radius(point);
+    }
+    comm_sum(&touched, 1);
+    return touched > 0;
+}
+
+static void check_cracks(const Particles *p, int index) {
+    const Body *body = &sph_case.bodies[index];
+    int missing = 0, first = 0;
+    for (int n = 0; n < body->geometry->crack_count; n++)
+        if (!crack_touches(p, body_span(p, index), &body->geometry->cracks[n]) && missing++ == 0)
+            first = n;
+    if (missing)
+        message_error(body->key,
+                      "%d of its %d cracks touch%s no particle: cracks[%d], which starts at %s, is "
+                      "more than a spacing from all of them",
+                      missing, body->geometry->crack_count, missing == 1 ? "es" : "", first,
+                      message_point(body->geometry->cracks[first].facets[0].points[0]).text);
+}
+
+void initial_check(const Particles *p) {
+    for (int body = 0; body < sph_case.body_count; body++) {
+        if (p->body_total[body] > 0) {
+            check_velocity(p, body);
+            check_cracks(p, body);
+        }
+    }
+}
+
+static void start_damage(Particles *p, int64_t slot, const Body *body, const double point[3]) {
+    const Fields *fields = &sph_scheme.fields;
+    const Material *material = &sph_case.materials[body->material];
+    const double distance = geometry_crack_distance(body->geometry, point);
+    const double tail = exp((sph_case.spacing - distance) / (2 * material->length));
+    const double damage = fmin(CORE_HISTORY / (CORE_HISTORY + 1), tail);
+    p->now[shared_at(slot, fields->damage)] = damage < LEAST_DAMAGE ? 0 : (real)damage;
+    if (distance < core_radius(point))
+        p->kept[slot_at(slot, fields->kept, fields->history)] =
+            (real)(CORE_HISTORY * material->toughness(point) / (4 * material->length));
+}
+
+static void start_particle(Particles *p, int64_t slot) {
+    const Body *body = &sph_case.bodies[particle_body(p, slot)];
+    double point[3], velocity[3];
+    particle_point(p, slot, point);
+    body->velocity(point, 0, velocity);
+    for (int k = 0; k < 3 && k < sph_case.dimension; k++)
+        p->now[velocity_at(slot, k)] = (real)velocity[k];
+    if (body->geometry->crack_count && p->lanes[slot / PACKET].fragile >> (slot % PACKET) & 1)
+        start_damage(p, slot, body, point);
+}
+
+void conditions_initialise(Particles *p) {
+#pragma omp parallel for schedule(static)
+    for (int64_t slot = 0; slot < p->owned * PACKET; slot++) {
+        if (particle_alive(p, slot))
+            start_particle(p, slot);
+        if (p->crack_time)
+            p->crack_time[slot] = particle_phase(p->now, slot) < 0.5 ? 0 : -1;
+    }
+    constraints_initialise(p);
+}

@@ -1,0 +1,75 @@
+/* A probe follows the nearest particle of its body; of several, the first in the output. */
+#include <string.h>
+
+#include "comm.h"
+#include "memory.h"
+#include "parts.h"
+#include "shapes.h"
+#include "vector.h"
+
+enum { REACH = 3 }; /* spacings */
+
+static int64_t *probed; /* [probe]: the slot, or -1 if it is on another rank */
+static int64_t (*bits)[6];
+
+static double probe_distance_squared(const Particles *p, const Probe *probe, int64_t slot) {
+    if (!particle_alive(p, slot))
+        return INFINITY;
+    double point[3];
+    particle_point(p, slot, point);
+    return distance_squared(point, probe->point);
+}
+
+static int64_t select_probe(const Particles *p, const Probe *probe) {
+    const Span span = body_span(p, probe->body);
+    double least = INFINITY;
+#pragma omp parallel for schedule(static) reduction(min : least)
+    for (int64_t slot = span.first; slot < span.last; slot++)
+        least = fmin(least, probe_distance_squared(p, probe, slot));
+    double negated = -sqrt(least);
+    comm_max(&negated, 1);
+    const double distance = -negated, tolerance = geometry_tolerance(probe->point);
+
+    int64_t slot = span.first;
+    while (slot < span.last &&
+           probe_distance_squared(p, probe, slot) > squared(distance + tolerance))
+        slot++;
+    Tally nearest = {0};
+    if (slot < span.last)
+        tally_add(&nearest, p, slot);
+    tally_settle(&nearest);
+    if (distance > REACH * sph_case.spacing + tolerance)
+        message_error(probe->key,
+                      "the point is %.3g spacings from the nearest particle of %s, at %s; "
+                      "expected at most %d",
+                      distance / sph_case.spacing, sph_case.bodies[probe->body].key,
+                      message_point(nearest.point).text, REACH);
+    const int64_t id = slot < span.last ? particle_id(p, slot) : p->total;
+    return comm_min_index(id) == id && slot < span.last ? slot : -1;
+}
+
+void probes_select(const Particles *p) {
+    probed = memory_zeroed(sph_case.probe_count + 1, sizeof *probed);
+    bits = memory_zeroed(sph_case.probe_count + 1, sizeof *bits);
+    for (int index = 0; index < sph_case.probe_count; index++) {
+        const Probe *probe = &sph_case.probes[index];
+        probed[index] = p->body_total[probe->body] ? select_probe(p, probe) : -1;
+    }
+}
+
+void conditions_probe(const Particles *p, const Step *step, double (*values)[6]) {
+    const int count = sph_case.probe_count;
+    if (count == 0)
+        return;
+    memset(values, 0, (size_t)count * sizeof *values);
+    for (int index = 0; index < count; index++) {
+        for (int k = 0; k < 3 && k < sph_case.dimension && probed[index] >= 0; k++) {
+            values[index][k] = p->now[displacement_at(probed[index], k)];
+            values[index][3 + k] = step_velocity(step, p, probed[index], k);
+        }
+    }
+    /* All ranks but one add zeros, so a sum of the bit patterns shares the values unchanged. */
+    memcpy(bits, values, (size_t)count * sizeof *values);
+    comm_sum(bits[0], 6 * (int64_t)count);
+    memcpy(values, bits, (size_t)count * sizeof *values);
+}

@@ -1,0 +1,98 @@
+#include "selection.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "comm.h"
+#include "memory.h"
+
+static int64_t first_packet_from(const Particles *p, int body) {
+    int64_t low = 0, high = p->owned;
+    while (low < high) {
+        const int64_t middle = low + (high - low) / 2;
+        if (p->places[middle].body < body)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+Span body_span(const Particles *p, int body) {
+    return (Span){first_packet_from(p, body) * PACKET, first_packet_from(p, body + 1) * PACKET};
+}
+
+Selection selection_make(const Particles *p, int body, Predicate where, unsigned faces) {
+    const Span span = body_span(p, body);
+    bool *chosen = memory_zeroed(span.last - span.first + 1, sizeof *chosen);
+    int64_t count = 0;
+#pragma omp parallel for schedule(static) reduction(+ : count)
+    for (int64_t slot = span.first; slot < span.last; slot++) {
+        if (!particle_alive(p, slot) || (faces && !(p->faces[slot] & faces)))
+            continue;
+        double point[3];
+        particle_point(p, slot, point);
+        if (where(point)) {
+            chosen[slot - span.first] = true;
+            count++;
+        }
+    }
+    Selection selection = {.total = count, .slots = memory_zeroed(count + 1, sizeof(int64_t))};
+    for (int64_t slot = span.first; slot < span.last; slot++)
+        if (chosen[slot - span.first])
+            selection.slots[selection.count++] = slot;
+    free(chosen);
+    comm_sum(&selection.total, 1);
+    return selection;
+}
+
+void selection_blame_where(const Particles *p, const char *key, int body) {
+    if (p->body_total[body] == 0)
+        return;
+    /* The negated lower corner, then the upper one. */
+    double reach[6] = {-INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY, -INFINITY};
+    const Span span = body_span(p, body);
+    for (int64_t slot = span.first; slot < span.last; slot++) {
+        if (!particle_alive(p, slot))
+            continue;
+        double point[3];
+        particle_point(p, slot, point);
+        for (int k = 0; k < 3; k++) {
+            reach[k] = fmax(reach[k], -point[k]);
+            reach[3 + k] = fmax(reach[3 + k], point[k]);
+        }
+    }
+    comm_max(reach, 6);
+    const double low[3] = {-reach[0], -reach[1], -reach[2]};
+    message_error(key,
+                  "selects nothing: `where` holds for none of the %lld particles of %s, whose "
+                  "centres lie between %s and %s",
+                  (long long)p->body_total[body], sph_case.bodies[body].key,
+                  message_point(low).text, message_point(reach + 3).text);
+}
+
+void tally_add(Tally *tally, const Particles *p, int64_t slot) {
+#pragma omp critical(tally)
+    if (tally->count++ == 0 || slot < tally->slot) {
+        tally->slot = slot;
+        particle_point(p, slot, tally->point);
+    }
+}
+
+bool tally_settle(Tally *tally) {
+    const bool here = tally->count > 0;
+    comm_sum(&tally->count, 1);
+    if (tally->count == 0)
+        return false;
+    const int root = (int)comm_min_index(here ? comm_rank() : comm_ranks());
+    comm_broadcast(tally->point, sizeof tally->point, root);
+    return true;
+}
+
+TallyText tally_text(const Tally *tally) {
+    TallyText result;
+    snprintf(result.text, sizeof result.text, "%lld %s at %s", (long long)tally->count,
+             tally->count == 1 ? "particle," : "particles, the first",
+             message_point(tally->point).text);
+    return result;
+}

@@ -1,0 +1,70 @@
+/* Finding particles, and counting those that a message is about. */
+#ifndef SPH_MODEL_SELECTION_H
+#define SPH_MODEL_SELECTION_H
+
+#include <math.h>
+
+#include "message.h"
+#include "step.h"
+
+/* Starting the threads costs more than a shorter list does. */
+enum { THREADED_LIST = 1024 };
+
+/* The owned slots first <= slot < last of a body, empty lanes included. */
+typedef struct {
+    int64_t first, last;
+} Span;
+Span body_span(const Particles *p, int body);
+
+typedef struct {
+    int64_t count, total; /* here, and on all ranks */
+    int64_t *slots;       /* ascending; to be freed */
+} Selection;
+
+/* The body's particles that satisfy `where` and, unless `faces` is 0, have one of these faces
+ * exposed. Collective. */
+Selection selection_make(const Particles *p, int body, Predicate where, unsigned faces);
+
+/* Note that `where` selects nothing, unless that is because the body is empty. Collective. */
+void selection_blame_where(const Particles *p, const char *key, int body);
+
+/* Some particles: how many, and the first of them. All zero bytes is none. */
+typedef struct {
+    int64_t count, slot;
+    double point[3];
+} Tally;
+
+/* Thread-safe. */
+void tally_add(Tally *tally, const Particles *p, int64_t slot);
+
+/* Merge the tallies of all ranks, and say whether there is any particle. Collective. */
+bool tally_settle(Tally *tally);
+
+/* "1 particle, at (x, y) m" or "7 particles, the first at (x, y) m". */
+typedef struct {
+    char text[160];
+} TallyText;
+TallyText tally_text(const Tally *tally);
+
+/* Whether the solver's precision can hold the components. */
+static inline bool vector_finite(const double value[3]) {
+    return isfinite((real)value[0]) && isfinite((real)value[1]) && isfinite((real)value[2]);
+}
+
+/* Keep Ledger.fastest up to date after changing a particle's next.v. */
+static inline void ledger_note_speed(Ledger *ledger, const Particles *p, int64_t slot) {
+    double sum = 0;
+    for (int k = 0; k < sph_case.dimension; k++) {
+        const double velocity = p->next[velocity_at(slot, k)];
+        sum += velocity * velocity;
+    }
+    if (sum > ledger->fastest)
+        ledger->fastest = sum;
+}
+
+static inline void sum_add_nonzero(Sum *sum, double term) {
+    if (term != 0)
+        sum_add(sum, term);
+}
+
+#endif
