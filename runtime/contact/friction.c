@@ -1,0 +1,103 @@
+/* A stored spring is 1 + the other body, or 0 if there is none, and then its stretch. */
+#include "contact/friction.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "contact/partners.h"
+#include "memory.h"
+#include "message.h"
+
+/* The slots that have springs. They are looked for once, since a checkpoint may have set them. */
+static struct {
+    int64_t *slots;
+    int64_t count, capacity;
+    bool known;
+} held;
+
+static int spring_fields(void) { return 1 + sph_case.dimension; }
+
+void friction_setup(Particles *p, int springs) {
+    p->contact_fields = springs * spring_fields();
+    if (!springs)
+        return;
+    /* Pages that no contact writes to take no memory. */
+    p->contact = calloc((size_t)(p->owned * PACKET + 1) * p->contact_fields, sizeof(real));
+    if (!p->contact)
+        message_fatal("out of memory for the state of friction");
+}
+
+static Spring unpack(const real *fields) {
+    Spring spring = {.body = (int32_t)fields[0] - 1};
+    memcpy(spring.stretch, fields + 1, sph_case.dimension * sizeof(real));
+    return spring;
+}
+
+static Spring stored(const Particles *p, int64_t slot, int body) {
+    const real *fields = &p->contact[slot * p->contact_fields];
+    for (int at = 0; at < p->contact_fields; at += spring_fields())
+        if (fields[at] == (real)(1 + body))
+            return unpack(&fields[at]);
+    return (Spring){.body = body};
+}
+
+double friction_energy(const Spring *spring) {
+    const double stretch[3] = {spring->stretch[0], spring->stretch[1], spring->stretch[2]};
+    return dot(stretch, stretch) / 2;
+}
+
+double friction_rub(const Particles *p, int64_t slot, const Rub *rub, Spring *spring,
+                    double force[3]) {
+    const Spring before = stored(p, slot, rub->body);
+    const double root = sqrt(rub->stiffness), load_squared = dot(rub->load, rub->load);
+    double trial[3];
+    for (int k = 0; k < 3; k++)
+        trial[k] = before.stretch[k] - root * rub->slip[k];
+    const double along = load_squared > 0 ? dot(trial, rub->load) / load_squared : 0;
+    for (int k = 0; k < 3; k++)
+        trial[k] -= along * rub->load[k];
+
+    const double length = sqrt(dot(trial, trial));
+    const double limit = rub->coefficient * sqrt(load_squared) / root;
+    const double kept = length > limit ? limit / length : 1;
+    double work = 0;
+    spring->body = rub->body;
+    for (int k = 0; k < 3; k++) {
+        spring->stretch[k] = (real)(kept * trial[k]);
+        force[k] = root * spring->stretch[k];
+        work -= (root * before.stretch[k] + force[k]) / 2 * rub->slip[k];
+    }
+    return work - friction_energy(spring);
+}
+
+static void hold(int64_t slot) {
+    held.slots = memory_grow(held.slots, &held.capacity, held.count + 1, sizeof slot);
+    held.slots[held.count++] = slot;
+}
+
+void friction_release(Particles *p, Ledger *ledger) {
+    for (int64_t slot = 0; !held.known && slot < p->owned * PACKET; slot++)
+        if (p->contact[slot * p->contact_fields] != 0)
+            hold(slot);
+    held.known = true;
+    for (int64_t i = 0; i < held.count; i++) {
+        real *fields = &p->contact[held.slots[i] * p->contact_fields];
+        for (int at = 0; at < p->contact_fields && fields[at] != 0; at += spring_fields()) {
+            const Spring spring = unpack(&fields[at]);
+            sum_add(&ledger->dissipated, friction_energy(&spring));
+        }
+        memset(fields, 0, p->contact_fields * sizeof *fields);
+    }
+    held.count = 0;
+}
+
+void friction_store(Particles *p, int64_t slot, const Spring *spring) {
+    real *fields = &p->contact[slot * p->contact_fields];
+    if (fields[0] == 0)
+        hold(slot);
+    while (fields[0] != 0)
+        fields += spring_fields();
+    fields[0] = (real)(1 + spring->body);
+    memcpy(fields + 1, spring->stretch, sph_case.dimension * sizeof(real));
+}

@@ -1,0 +1,35 @@
+/* Coulomb friction: a tangential spring from a particle to each body that presses on it. */
+#ifndef SPH_CONTACT_FRICTION_H
+#define SPH_CONTACT_FRICTION_H
+
+#include "step.h"
+
+typedef struct {
+    int32_t body;
+    real stretch[3]; /* the force over the root of the stiffness: its energy is half the square */
+} Spring;
+
+typedef struct {
+    int body;
+    double stiffness, coefficient;
+    double load[3]; /* the normal force */
+    double slip[3]; /* relative to the other body since the step before */
+} Rub;
+
+/* Allocate Particles.contact for `springs` per particle. */
+void friction_setup(Particles *p, int springs);
+
+/* Set the spring that follows the stored one, and its force. Returns the work put into it less the
+ * energy that it now holds. */
+double friction_rub(const Particles *p, int64_t slot, const Rub *rub, Spring *spring,
+                    double force[3]);
+
+double friction_energy(const Spring *spring);
+
+/* Remove every stored spring, and book its energy as dissipated: with friction_rub's result, that
+ * leaves what sliding took. */
+void friction_release(Particles *p, Ledger *ledger);
+
+void friction_store(Particles *p, int64_t slot, const Spring *spring);
+
+#endif

@@ -1,0 +1,49 @@
+/* The coarse search. A site is a particle that may touch another before the next selection. */
+#ifndef SPH_CONTACT_SITES_H
+#define SPH_CONTACT_SITES_H
+
+#include "contact/exchange.h"
+#include "contact/links.h"
+
+enum { THREADED_SITES = 1024 /* fewer are not worth waking the threads for */ };
+
+typedef struct {
+    double point[3]; /* the reference position */
+    double mass;
+    double share; /* its volume over that of a lattice particle */
+    int64_t slot; /* on its own rank */
+    int32_t body;
+    bool surface, worn; /* set only in a body that touches itself; worn: may soon be damaged */
+} Site;
+
+typedef struct {
+    double x[3], v[3], phase;
+} Motion;
+
+/* This rank's sites, from `begin` to `end`, among copies of the other ranks' sites near them.
+ * All are in the order of the particles' global index. */
+typedef struct {
+    const Link *links;
+    int64_t count, begin, end;
+    Site *sites;
+    Motion *motions;
+    uint16_t *worn; /* [owned packet]: lanes */
+    Exchange exchange;
+} Sites;
+
+/* The phase below which a particle takes part in the contact of a body with itself. */
+static inline double body_damaged_phase(int body) { return body_broken_phase(body) + 0.3; }
+
+/* Select every particle within reach + skin of one that it is linked to. A NULL state is the
+ * reference state. Collective. */
+void sites_select(Sites *sites, const Particles *p, const real *state, double skin);
+
+/* Whether a particle of this rank is damaged that was not yet worn at the selection. */
+bool sites_miss_damage(const Sites *sites, const Particles *p, const real *state);
+
+/* Bring `motions` up to date. Collective. */
+void sites_move(Sites *sites, const real *state);
+
+void sites_free(Sites *sites);
+
+#endif
