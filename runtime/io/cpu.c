@@ -1,0 +1,28 @@
+/* Whether this processor can run the kernels. */
+#include <string.h>
+
+#include "io/output.h"
+#include "message.h"
+
+static bool cpu_runs(const char *isa) {
+#if defined(__x86_64__) || defined(__i386__)
+    if (strcmp(isa, "avx2") == 0)
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (strcmp(isa, "avx512") == 0)
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+               __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw") &&
+               __builtin_cpu_supports("fma");
+#else
+    (void)isa;
+#endif
+    return true;
+}
+
+void cpu_require(void) {
+    if (!cpu_runs(sph_scheme.isa))
+        message_error("build.isa",
+                      "this solver was built for %s, which this CPU lacks; generate it again with "
+                      "--set build.isa=%s",
+                      sph_scheme.isa, cpu_runs("avx2") ? "avx2" : "scalar");
+    message_settle(STATUS_FAILED);
+}

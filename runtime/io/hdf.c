@@ -1,0 +1,172 @@
+#include "io/hdf.h"
+
+#include <errno.h>
+#include <hdf5.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { PAGE = 4096, PAGE_ALIGNED_FROM = 16 * PAGE };
+
+static void library_start(void) {
+    static bool started;
+    if (started)
+        return;
+    started = true;
+    /* No file changes once it has its name, and many parallel file systems have no locks. */
+    setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1);
+    /* The library's exit handler crashes on a file that it has failed to close. */
+    H5dont_atexit();
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+/* The result is to be closed. */
+static hid_t type_create(ValueType type, size_t text_size) {
+    const hid_t types[] = {[TYPE_INT32] = H5T_NATIVE_INT32,
+                           [TYPE_INT64] = H5T_NATIVE_INT64,
+                           [TYPE_FLOAT] = H5T_NATIVE_FLOAT,
+                           [TYPE_DOUBLE] = H5T_NATIVE_DOUBLE,
+                           [TYPE_TEXT] = H5T_C_S1};
+    const hid_t copy = H5Tcopy(types[type]);
+    if (type == TYPE_TEXT)
+        H5Tset_size(copy, text_size);
+    return copy;
+}
+
+static hid_t space_create(int64_t rows, int columns) {
+    const hsize_t shape[] = {rows, columns};
+    return H5Screate_simple(columns == 1 ? 1 : 2, shape, NULL);
+}
+
+static hid_t file_create(const char *path) {
+    const hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS);
+    H5Pset_obj_track_times(creation, false);
+    H5Pset_fapl_sec2(access);
+    H5Pset_alignment(access, PAGE_ALIGNED_FROM, PAGE);
+    /* From the format of HDF5 1.8 on, a file's structure has checksums. */
+#if H5_VERSION_GE(1, 10, 2)
+    H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+#else
+    H5Pset_libver_bounds(access, H5F_LIBVER_LATEST, H5F_LIBVER_LATEST);
+#endif
+    const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
+    H5Pclose(access);
+    H5Pclose(creation);
+    return file;
+}
+
+static bool attribute_create(hid_t file, const Attribute *attribute) {
+    const size_t text_size = attribute->type == TYPE_TEXT ? strlen(attribute->value) + 1 : 0;
+    const hid_t type = type_create(attribute->type, text_size), space = H5Screate(H5S_SCALAR);
+    const hid_t id = H5Acreate2(file, attribute->name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+    const bool ok = H5Awrite(id, type, attribute->value) >= 0;
+    H5Aclose(id);
+    H5Sclose(space);
+    H5Tclose(type);
+    return ok;
+}
+
+static bool dataset_create(hid_t file, Dataset *dataset) {
+    const hid_t type = type_create(dataset->type, 0);
+    const hid_t space = space_create(dataset->rows, dataset->columns);
+    const hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+    H5Pset_obj_track_times(creation, false);
+    H5Pset_layout(creation, H5D_CONTIGUOUS);
+    H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
+    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
+    const hid_t id =
+        H5Dcreate2(file, dataset->name, type, space, H5P_DEFAULT, creation, H5P_DEFAULT);
+    const haddr_t offset = dataset->rows > 0 ? H5Dget_offset(id) : 0;
+    dataset->offset = offset == HADDR_UNDEF ? 0 : (int64_t)offset;
+    const bool ok = H5Dclose(id) >= 0 && offset != HADDR_UNDEF;
+    H5Pclose(creation);
+    H5Sclose(space);
+    H5Tclose(type);
+    return ok;
+}
+
+void hdf_lay_out(Draft *draft, const Attribute *attributes, int attribute_count, Dataset *datasets,
+                 int dataset_count) {
+    if (draft->failure)
+        return;
+    library_start();
+    H5open();
+    errno = 0;
+    const hid_t file = file_create(draft->temporary.text);
+    const int32_t format = OUTPUT_FORMAT;
+    bool ok = file >= 0 && attribute_create(file, &(Attribute){"format", TYPE_INT32, &format});
+    for (int i = 0; ok && i < attribute_count; i++)
+        ok = attribute_create(file, &attributes[i]);
+    for (int i = 0; ok && i < dataset_count; i++)
+        ok = dataset_create(file, &datasets[i]);
+    if (file >= 0 && H5Fclose(file) < 0)
+        ok = false;
+    if (!ok)
+        draft->failure = errno ? errno : EIO;
+}
+
+HdfFile hdf_open(const char *path) {
+    library_start();
+    return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+}
+
+void hdf_close(HdfFile file) {
+    if (file >= 0)
+        H5Fclose(file);
+}
+
+static bool attribute_read(hid_t file, const char *name, ValueType kind, void *value, size_t size) {
+    const hid_t id = H5Aopen(file, name, H5P_DEFAULT);
+    if (id < 0)
+        return false;
+    const hid_t type = type_create(kind, size), space = H5Aget_space(id);
+    const bool ok = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(id, type, value) >= 0;
+    H5Sclose(space);
+    H5Tclose(type);
+    H5Aclose(id);
+    return ok;
+}
+
+bool hdf_read_number(HdfFile file, const char *attribute, ValueType type, void *value) {
+    return attribute_read(file, attribute, type, value, 0);
+}
+
+bool hdf_read_text(HdfFile file, const char *attribute, char *text, size_t size) {
+    const bool ok = attribute_read(file, attribute, TYPE_TEXT, text, size);
+    text[ok ? size - 1 : 0] = '\0';
+    return ok;
+}
+
+bool hdf_has(HdfFile file, const Dataset *dataset) {
+    const hid_t id = H5Dopen2(file, dataset->name, H5P_DEFAULT);
+    if (id < 0)
+        return false;
+    const hid_t type = H5Dget_type(id), space = H5Dget_space(id);
+    const hid_t expected = type_create(dataset->type, 0);
+    hsize_t shape[H5S_MAX_RANK] = {0, 1};
+    const int rank = H5Sget_simple_extent_dims(space, shape, NULL);
+    const bool same = H5Tequal(type, expected) > 0 && rank == (dataset->columns == 1 ? 1 : 2) &&
+                      shape[0] == (hsize_t)dataset->rows && shape[1] == (hsize_t)dataset->columns;
+    H5Tclose(expected);
+    H5Sclose(space);
+    H5Tclose(type);
+    H5Dclose(id);
+    return same;
+}
+
+bool hdf_read_rows(HdfFile file, const Dataset *dataset, int64_t first, int64_t count, void *rows) {
+    if (count == 0)
+        return true;
+    const hid_t id = H5Dopen2(file, dataset->name, H5P_DEFAULT);
+    if (id < 0)
+        return false;
+    const hid_t type = type_create(dataset->type, 0), space = H5Dget_space(id);
+    const hid_t memory = space_create(count, dataset->columns);
+    const hsize_t start[] = {first, 0}, shape[] = {count, dataset->columns};
+    const bool ok = H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+                    H5Dread(id, type, memory, space, H5P_DEFAULT, rows) >= 0;
+    H5Sclose(memory);
+    H5Sclose(space);
+    H5Tclose(type);
+    H5Dclose(id);
+    return ok;
+}
