@@ -14,7 +14,6 @@ import jinja2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-
 from sphrac.expr.tree import Number, Variable
 from sphrac.generate.laws import law_code, state_count
 from sphrac.resources import RUNTIME, SPECS, TEMPLATES
@@ -28,7 +27,7 @@ LAWS = [*ELASTIC, *CUSTOM, "j2"]
 # Every law is built for the fastest instruction set; the others build those that differ in kind.
 EVERYWHERE = ["svk_split", "neo_split", "ogden", "j2"]
 STATES = 7
-WARNINGS = ["-Wall", "-Wextra", "-Werror", "-Wdouble-promotion", "-Wshadow"]
+WARNINGS = ["-Wall", "-Wextra", "-Werror", "-Wshadow"]
 
 # Rows of `data` hold one quantity for all points; the results overwrite the arguments.
 HARNESS = """
@@ -103,7 +102,7 @@ def compile_laws(command, isa, precision, names, models):
     text += "".join(source(name, model) for name in names for model in models)
     command = [*command, "-std=c11", *WARNINGS, f"-I{RUNTIME}", "-xc", "-"]
     command += flags.kernel("clang" if "clang" in command else "gcc", isa)
-    command += ["-DSPH_SINGLE"] if precision == "single" else []
+    command += ["-DSPH_SINGLE", "-Wdouble-promotion"] if precision == "single" else []
     result = subprocess.run([*command, "-lm"], input=text, text=True, capture_output=True)
     assert result.returncode == 0, result.stderr[:4000]
 
@@ -358,6 +357,15 @@ def test_rubbers_follow_their_uniaxial_curves(law, volume, rng):
     P = Q.mT @ law(Q @ diagonal(*(stretches.T - 1)) @ Q.mT).P @ Q
     expected = diagonal(*rubber_stress(law.name, stretches).T)
     assert_allclose(P, expected, rtol=0, atol=1e-12 * law.modulus)
+
+
+@laws(["mooney", "yeoh", "ogden"], ["stress"])
+def test_plane_stress_of_rubber_at_large_stretch(law, rng):
+    along, across = np.exp(rng.uniform(-0.3, 1.4, (2, 256)))
+    r = law(diagonal(along - 1, across - 1))
+    expected = rubber_stress(law.name, np.stack([along, across, 1 + r.transverse_strain], axis=1))
+    assert_allclose(r.P, diagonal(*expected.T[:2]), rtol=0, atol=1e-12 * law.modulus)
+    assert_allclose(expected[:, 2], 0, atol=1e-12 * law.modulus)
 
 
 @laws(["ogden"], ["strain", "3d"])
