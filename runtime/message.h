@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define PRINTF_LIKE(n) __attribute__((format(printf, n, n + 1)))
+#define PRINTF_LIKE(n) __attribute__((format(printf, n, (n) + 1)))
 
 enum { STATUS_FAILED = 1, STATUS_BAD_INPUT = 2 };
 

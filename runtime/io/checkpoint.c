@@ -74,9 +74,9 @@ static Contents contents_create(const Particles *p, const Record *records, int c
                        p->contact, false);
     for (int i = 0; i < count; i++) {
         const ValueType type = records[i].reals ? TYPE_DOUBLE : TYPE_INT64;
-        c.datasets[c.count++] = (Dataset){records[i].name, type, records[i].count, 1, 0};
+        c.datasets[c.count++] = (Dataset){records[i].name, type, records[i].count, 0, 0};
     }
-    c.datasets[c.count++] = (Dataset){"checksum", TYPE_INT64, 1, 1, 0};
+    c.datasets[c.count++] = (Dataset){"checksum", TYPE_INT64, 1, 0, 0};
     return c;
 }
 

@@ -78,17 +78,17 @@ static void copy_crack_time(const void *step, const Particles *p, int64_t slot, 
 static const struct {
     const char *name;
     unsigned output; /* 0: always written */
-    int columns;
+    int columns;     /* 0: a scalar */
     RowCopy copy;
 } quantities[FRAME_DATASETS] = {
     {"displacement", 0, 3, copy_displacement},
     {"velocity", 0, 3, copy_velocity},
-    {"phase", 0, 1, copy_phase},
+    {"phase", 0, 0, copy_phase},
     {"stress", OUTPUT_STRESS, 9, copy_stress},
-    {"von_mises", OUTPUT_VON_MISES, 1, copy_von_mises},
-    {"history", OUTPUT_HISTORY, 1, copy_history},
-    {"plastic_strain", OUTPUT_PLASTIC_STRAIN, 1, copy_plastic_strain},
-    {"crack_time", OUTPUT_CRACK_TIME, 1, copy_crack_time},
+    {"von_mises", OUTPUT_VON_MISES, 0, copy_von_mises},
+    {"history", OUTPUT_HISTORY, 0, copy_history},
+    {"plastic_strain", OUTPUT_PLASTIC_STRAIN, 0, copy_plastic_strain},
+    {"crack_time", OUTPUT_CRACK_TIME, 0, copy_crack_time},
 };
 
 static bool is_among(int quantity, unsigned outputs) {

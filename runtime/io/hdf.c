@@ -5,6 +5,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The library leaks a little when it meets a damaged file; LeakSanitizer is to overlook that. */
+#if defined(__has_feature) && !defined(__SANITIZE_ADDRESS__)
+#if __has_feature(address_sanitizer)
+#define UNDER_SANITIZER
+#endif
+#endif
+#if defined(UNDER_SANITIZER) || defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/lsan_interface.h>
+static void overlook_leaks(bool on) { on ? __lsan_disable() : __lsan_enable(); }
+#else
+static void overlook_leaks(bool on) { (void)on; }
+#endif
+
 enum { PAGE = 4096, PAGE_ALIGNED_FROM = 16 * PAGE };
 
 static void library_start(void) {
@@ -34,7 +47,7 @@ static hid_t type_create(ValueType type, size_t text_size) {
 
 static hid_t space_create(int64_t rows, int columns) {
     const hsize_t shape[] = {rows, columns};
-    return H5Screate_simple(columns == 1 ? 1 : 2, shape, NULL);
+    return H5Screate_simple(columns == 0 ? 1 : 2, shape, NULL);
 }
 
 static hid_t file_create(const char *path) {
@@ -106,7 +119,10 @@ void hdf_lay_out(Draft *draft, const Attribute *attributes, int attribute_count,
 
 HdfFile hdf_open(const char *path) {
     library_start();
-    return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    overlook_leaks(true);
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    overlook_leaks(false);
+    return file;
 }
 
 void hdf_close(HdfFile file) {
@@ -137,14 +153,16 @@ bool hdf_read_text(HdfFile file, const char *attribute, char *text, size_t size)
 }
 
 bool hdf_has(HdfFile file, const Dataset *dataset) {
+    overlook_leaks(true);
     const hid_t id = H5Dopen2(file, dataset->name, H5P_DEFAULT);
+    overlook_leaks(false);
     if (id < 0)
         return false;
     const hid_t type = H5Dget_type(id), space = H5Dget_space(id);
     const hid_t expected = type_create(dataset->type, 0);
-    hsize_t shape[H5S_MAX_RANK] = {0, 1};
+    hsize_t shape[H5S_MAX_RANK] = {0};
     const int rank = H5Sget_simple_extent_dims(space, shape, NULL);
-    const bool same = H5Tequal(type, expected) > 0 && rank == (dataset->columns == 1 ? 1 : 2) &&
+    const bool same = H5Tequal(type, expected) > 0 && rank == (dataset->columns == 0 ? 1 : 2) &&
                       shape[0] == (hsize_t)dataset->rows && shape[1] == (hsize_t)dataset->columns;
     H5Tclose(expected);
     H5Sclose(space);

@@ -26,12 +26,12 @@ typedef struct {
     const char *name;
     ValueType type;
     int64_t rows;
-    int columns;    /* with 1, the dataset has one dimension */
+    int columns;    /* 0 for a dataset of one dimension */
     int64_t offset; /* of its values in the file; set by hdf_lay_out */
 } Dataset;
 
 static inline int64_t dataset_row_size(const Dataset *dataset) {
-    return (int64_t)dataset->columns * type_size(dataset->type);
+    return (int64_t)(dataset->columns > 0 ? dataset->columns : 1) * type_size(dataset->type);
 }
 
 /* Make the draft an HDF5 file with `format`, these root attributes, and room for the datasets. */

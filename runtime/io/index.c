@@ -23,14 +23,14 @@ static void add_item(Text *text, const char *folder, const char *file, const Dat
     const bool integer = dataset->type == TYPE_INT32 || dataset->type == TYPE_INT64;
     text_add(text, "<DataItem Format=\"HDF\" DataType=\"%s\" Precision=\"%d\" Dimensions=\"%lld",
              integer ? "Int" : "Float", type_size(dataset->type), (long long)dataset->rows);
-    if (dataset->columns > 1)
+    if (dataset->columns > 0)
         text_add(text, " %d", dataset->columns);
     text_add(text, "\">%s%s:/%s</DataItem>", folder, file, dataset->name);
 }
 
 static void add_attribute(Text *text, const char *folder, const char *file,
                           const Dataset *dataset) {
-    const char *kind = dataset->columns == 1   ? "Scalar"
+    const char *kind = dataset->columns == 0   ? "Scalar"
                        : dataset->columns == 3 ? "Vector"
                                                : "Tensor";
     text_add(text, "      <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">",

@@ -26,7 +26,7 @@ static void copy_mark(const void *marks, const Particles *p, int64_t slot, void 
 
 Dataset mesh_dataset(int which, int64_t particles) {
     const Dataset datasets[] = {[MESH_POINTS] = {"points", TYPE_DOUBLE, particles, 3, 0},
-                                [MESH_BODY] = {"body", TYPE_INT32, particles, 1, 0},
+                                [MESH_BODY] = {"body", TYPE_INT32, particles, 0, 0},
                                 [MESH_CELLS] = {"cells", TYPE_INT64, particles, 1, 0}};
     return datasets[which];
 }
@@ -62,7 +62,7 @@ static bool preview_claim(const char *folder) {
 }
 
 bool preview_write(const char *folder, const Particles *p, const int32_t *marks) {
-    Dataset condition = {"condition", TYPE_INT32, p->total, 1, 0};
+    Dataset condition = {"condition", TYPE_INT32, p->total, 0, 0};
     return outcome_share(comm_rank() == 0 && preview_claim(folder)) && mesh_write(folder, p) &&
            write_file(folder, "setup.h5", p, &condition, &(Rows){copy_mark, marks}, 1);
 }
