@@ -63,7 +63,7 @@ static bool bonded(const Site *a, const Site *b, bool seam) {
 static void collect(const Grid *grid, const Sites *sites, int64_t i, double skin, Vicinity *around,
                     Shelf *shelf) {
     Cell cell;
-    if (!locate(grid, sites, i, &cell))
+    if (!grid->cells.items || !locate(grid, sites, i, &cell))
         return;
     if (!around->count || !cell_equal(cell, around->cell)) {
         around->cell = cell;

@@ -68,8 +68,9 @@ static void add_faces_and_wear(Survey *survey, uint16_t *worn) {
 static bool locate(const Survey *survey, int64_t slot, Occupant *occupant) {
     double x[3];
     particle_point(survey->p, slot, x);
-    for (int k = 0; survey->state && k < sph_case.dimension; k++)
-        x[k] += survey->state[displacement_at(slot, k)];
+    for (int k = 0; k < 3; k++)
+        if (survey->state && k < sph_case.dimension)
+            x[k] += survey->state[displacement_at(slot, k)];
     occupant->body = particle_body(survey->p, slot);
     return cell_of(x, survey->width, &occupant->cell);
 }
