@@ -127,8 +127,14 @@ static inline double particle_phase(const real *state, int64_t slot) {
     return damage < 0 ? 1 : 1 - (double)state[shared_at(slot, damage)];
 }
 
-/* Allocate the zeroed arrays for `owned` and `packets`, each thread touching its own share first;
- * refuse a model that does not fit in memory. Collective. */
+/* Note an error if this rank has no room for so many packets, and `extra` bytes for each. */
+void particles_require(double packets, double extra);
+
+/* A zeroed array of `fields` fields, each thread touching its own share first. */
+real *particles_array(int64_t packets, int fields);
+
+/* Allocate the zeroed arrays for `owned` and `packets`; refuse a model that does not fit in memory.
+ * Collective. */
 void particles_allocate(Particles *p);
 
 /* Set `id`, `count`, `first`, `total` and `body_total` from `lanes` and `places`. Collective. */

@@ -24,9 +24,10 @@ typedef struct {
     const char *isa, *layout_name;
     const Layout *layout;
     Fields fields;
-    double support;        /* the kernel's radius */
-    double laplacian;      /* largest eigenvalue of the lattice's negative Laplacian */
-    double viscous_length; /* the fastest viscous decay rate is this times the wave speed */
+    double support;                /* the kernel's radius */
+    double laplacian;              /* largest eigenvalue of the lattice's negative Laplacian */
+    double viscous_rate;           /* the fastest viscous decay rate, over the wave speed */
+    double quadratic_viscous_rate; /* what the quadratic term adds, over a bond's closing speed */
 } Scheme;
 
 extern const Scheme sph_scheme;

@@ -1,0 +1,123 @@
+"""Stencil sums in two passes, so that few loads are unaligned and equal weights share their sums.
+
+The first pass adds up each column of the stencil (the offsets that share a shift along the line)
+from aligned loads. The second adds the shifted columns.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sphrac.generate.stencil import Stencil
+from sphrac.generate.tiling import Tiling
+
+
+@dataclass(frozen=True)
+class Term:
+    """The sum of w X_axis f_j over the stencil; without an axis, of w (f_j - f_i)."""
+
+    field: str
+    axis: int | None = None
+
+
+@dataclass(frozen=True)
+class Shifted:
+    sign: int
+    column: int
+    shift: int
+
+
+@dataclass
+class Block:
+    """Sums that are taken together. Expressions are C in the vocabulary of runtime/simd."""
+
+    loads: dict[str, tuple[str, int, int]] = field(default_factory=dict)  # field, row, plane
+    lines: dict[str, str] = field(default_factory=dict)  # name by expression
+    columns: list[str] = field(default_factory=list)
+    sums: dict[str, list[Shifted]] = field(default_factory=dict)
+
+    def load(self, name: str, row: int, plane: int) -> str:
+        place = "".join("m" if step < 0 else "p" for step in (row, plane))
+        variable = f"{name.lower()}_{place[0]}{abs(row)}{place[1]}{abs(plane)}"
+        self.loads[variable] = (name, row, plane)
+        return variable
+
+    def define(self, expression: str) -> str:
+        return self.lines.setdefault(expression, f"t{len(self.lines)}")
+
+    def column(self, expression: str) -> int:
+        self.columns.append(expression)
+        return len(self.columns) - 1
+
+
+def plan_block(
+    sums: Mapping[str, Sequence[Term]], stencil: Stencil, tiling: Tiling, spacing: float
+) -> Block:
+    block = Block()
+    for name, terms in sums.items():
+        along = tiling.axes[0]
+        even, odd = (
+            _columns(
+                block, [t for t in terms if (t.axis == along) == is_odd], stencil, tiling, spacing
+            )
+            for is_odd in (False, True)
+        )
+        parts = []
+        for shift in sorted({*even, *odd}):
+            if shift in even and shift in odd:
+                ahead = block.column(f"{even[shift]} + {odd[shift]}")
+                behind = block.column(f"{even[shift]} - {odd[shift]}")
+                parts += [Shifted(1, ahead, shift), Shifted(1, behind, -shift)]
+                continue
+            column = block.column(even.get(shift) or odd[shift])
+            parts.append(Shifted(1, column, shift))
+            if shift:
+                parts.append(Shifted(1 if shift in even else -1, column, -shift))
+        block.sums[name] = parts
+    return block
+
+
+def _columns(
+    block: Block, terms: Sequence[Term], stencil: Stencil, tiling: Tiling, spacing: float
+) -> dict[int, str]:
+    """The column of each shift >= 0, of terms that are all even or all odd along the line."""
+    groups: dict[tuple[tuple[int, float], ...], list[str]] = defaultdict(list)
+    for term in terms:
+        weights: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        if term.axis is None:
+            weights[0, 0][0] = -stencil.weight
+        for bond in stencil.bonds:
+            shift, row, plane = (bond.offset[axis] for axis in tiling.axes)
+            lever = 1 if term.axis is None else bond.offset[term.axis] * spacing
+            if min(bond.offset) >= 0 and lever:
+                weights[row, plane][shift] = bond.weight * lever
+        signs = ["-" if term.axis == axis else "+" for axis in tiling.axes[1:]]
+        for (row, plane), by_shift in weights.items():
+            mirrored = _mirrored(block, term.field, row, plane, signs)
+            groups[tuple(sorted(by_shift.items()))].append(mirrored)
+
+    columns: dict[int, str] = {}
+    for key, names in groups.items():
+        total = block.define(" + ".join(names)) if len(names) > 1 else names[0]
+        for shift, weight in key:
+            factor = f"constant({weight!r})"
+            columns[shift] = block.define(
+                f"vec_fma({factor}, {total}, {columns[shift]})"
+                if shift in columns
+                else f"{factor} * {total}"
+            )
+    return columns
+
+
+def _mirrored(block: Block, name: str, row: int, plane: int, signs: Sequence[str]) -> str:
+    """A field at (row, plane), with its mirror images added or subtracted."""
+
+    def pair(at: int) -> str:
+        ahead = block.load(name, at, plane)
+        return (
+            block.define(f"{ahead} {signs[1]} {block.load(name, at, -plane)}") if plane else ahead
+        )
+
+    return block.define(f"{pair(row)} {signs[0]} {pair(-row)}") if row else pair(0)

@@ -1,0 +1,87 @@
+"""The lattice layout's share of the plan: tiles, rings and the stencil sums of each material."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sphrac.case import Case, Model
+from sphrac.generate.columns import Block, Term, plan_block
+from sphrac.generate.physics import Physics
+from sphrac.generate.stencil import Stencil
+from sphrac.generate.tiling import Ring, Tiling, plan_ring, plan_tiling
+
+_AXES = "XYZ"
+
+
+@dataclass(frozen=True)
+class Sweeps:
+    """The stencil sums of one material: those before the law, and those after it."""
+
+    strain: list[Block]
+    force: list[Block]
+
+
+@dataclass(frozen=True)
+class Lattice:
+    tiling: Tiling
+    ring: Ring
+    inputs: list[str]  # the fields of the input ring
+    stresses: list[str]  # the fields of the stress ring
+    sums: list[str]  # the lines of scratch space, before those of the columns
+    columns: int
+    sweeps: list[Sweeps]  # by material
+
+
+def plan_lattice(case: Case, stencil: Stencil, physics: list[Physics]) -> Lattice:
+    model = case.model
+    tiling = plan_tiling(case, stencil.reach)
+    axes = _AXES[: model.dimension]
+    pairs = [a + b for a in axes for b in axes]
+
+    inputs = [f"{name}_{a}" for name in "UV" for a in axes] + ["GRIP"]
+    if any(entry.material.fracture for entry in physics):
+        inputs.append("DAMAGE")
+    if model.viscosity[1] and any(entry.constants is None for entry in physics):
+        inputs.append("SPEED")
+    stresses = [f"T_{pair}" for pair in pairs]
+    sums = [f"G_{pair}" for pair in pairs] + [f"FORCE_{a}" for a in axes] + ["LAPLACE", "TENSILE"]
+    if model.hourglass:
+        stresses += [f"{name}_{a}" for name in ("KU", "PULL") for a in axes] + ["K"]
+        sums += [f"SPREAD_{a}" for a in axes] + ["K_SUM"]
+        if model.momentum == "paper":
+            stresses += [f"Q_{pair}" for pair in pairs]
+
+    sweeps = [_sweeps(model, stencil, tiling, entry) for entry in physics]
+    blocks = [block for sweep in sweeps for block in sweep.strain + sweep.force]
+    return Lattice(
+        tiling=tiling,
+        ring=plan_ring(tiling, stencil.reach, 16 if case.build.precision == "single" else 8),
+        inputs=inputs,
+        stresses=stresses,
+        sums=sums,
+        columns=max((len(block.columns) for block in blocks), default=0),
+        sweeps=sweeps,
+    )
+
+
+def _sweeps(model: Model, stencil: Stencil, tiling: Tiling, physics: Physics) -> Sweeps:
+    axes = _AXES[: model.dimension]
+    tensors = "TQ" if model.hourglass and model.momentum == "paper" else "T"
+    strain, force = [], []
+    for a in axes:
+        sums = {f"G_{a}{b}": [Term(f"U_{a}", k)] for k, b in enumerate(axes)}
+        terms = [Term(f"{name}_{a}{b}", k) for name in tensors for k, b in enumerate(axes)]
+        if model.hourglass:
+            sums[f"SPREAD_{a}"] = [Term(f"U_{a}")]
+            terms.append(Term(f"KU_{a}"))
+        strain.append(sums)
+        force.append({f"FORCE_{a}": terms})
+    if physics.material.fracture:
+        strain.append({"LAPLACE": [Term("DAMAGE")]})
+    if model.hourglass:
+        force.append({"K_SUM": [Term("K")]})
+    first, second = (
+        [plan_block(sums, stencil, tiling, model.spacing) for sums in stage]
+        for stage in (strain, force)
+    )
+    return Sweeps(first, second)

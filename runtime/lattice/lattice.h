@@ -1,0 +1,68 @@
+/* The lattice layout, as the generated kernels see it.
+ *
+ * Three axes are told apart: along a line of lanes, across the rows of a tile, and from plane to
+ * plane. A thread rolls through a stack of tiles with two rings of planes, each a tile's section
+ * and a margin. The input ring holds copies of the state, with zeros where there is no particle;
+ * the stress ring holds what the law made of it, so stress never goes to memory. In a ring, a row
+ * has one line for each field, and a neighbour is always the same distance away. */
+#ifndef SPH_LATTICE_LATTICE_H
+#define SPH_LATTICE_LATTICE_H
+
+#include <stddef.h>
+
+#include "support.h"
+#include "tally.h"
+
+enum { MOST_REACH = 7 };
+
+typedef struct {
+    int offset[3];  /* in cells along x, y and z */
+    double weight;  /* w */
+    double viscous; /* A w h / |X|^2 */
+} LatticeBond;
+
+/* The surroundings of a packet. Equal packets share one; number 0 has every bond. */
+typedef struct {
+    _Alignas(64) real support[SUPPORT_FIELDS * PACKET];
+    uint8_t faces[PACKET];
+    uint16_t alive, refused; /* lanes with a particle; those that support_store refused */
+    bool bondwise;           /* the stencil sums do not hold, as where a seam cuts a bond */
+    uint16_t bonds[];        /* for each bond, the lanes that have it */
+} Shape;
+
+/* Neighbouring packets in one row. Positions count packets from the start of a line. */
+typedef struct {
+    Particles *particles;
+    const Step *step;
+    unsigned tasks;
+    const Shape *const *shapes;
+    Tally *tally;
+    real *scratch;
+    real *const *input, *const *stress; /* this row, by planes from the run's: -reach to reach */
+    const int32_t *packets;             /* by position */
+    ptrdiff_t first, last;              /* positions first to last - 1 */
+    ptrdiff_t first_own, last_own;      /* those that this tile advances; they are consecutive */
+    int64_t coming;                     /* plus a position: a packet that is soon to be loaded */
+} Run;
+
+typedef struct {
+    void (*load)(const Run *run);
+    void (*stress)(const Run *run);
+    void (*force)(const Run *run);
+} LatticeKernels;
+
+typedef struct {
+    int axes[3], reach[3]; /* along, across, from plane to plane */
+    int width, rows;       /* of a tile, in cells */
+    int pad;               /* the position of a tile's first packet */
+    int line;              /* reals in a line */
+    int input_fields, stress_fields, scratch_lines;
+    int bond_count;
+    const LatticeBond *bonds;
+    const LatticeKernels *const *kernels; /* [material] */
+} LatticePlan;
+
+extern const LatticePlan lattice_plan; /* generated */
+extern const Layout lattice_layout;
+
+#endif

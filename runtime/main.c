@@ -1,0 +1,116 @@
+/* The solver: set the model up, check it, and run it. */
+#include <inttypes.h>
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+
+#include "comm.h"
+#include "contact/contact.h"
+#include "memory.h"
+#include "message.h"
+#include "model/conditions.h"
+#include "model/geometry.h"
+#include "run/run.h"
+
+#ifdef __x86_64__
+#include <xmmintrin.h>
+#endif
+
+static const double most_steps = 1e12;
+
+/* Subnormal numbers, which run ahead of every wave, would slow the arithmetic a hundredfold. */
+static void flush_subnormals(void) {
+#pragma omp parallel
+    {
+#if defined(__x86_64__)
+        _mm_setcsr(_mm_getcsr() | 0x8040);
+#elif defined(__aarch64__)
+        uint64_t control;
+        __asm__ volatile("mrs %0, fpcr" : "=r"(control));
+        __asm__ volatile("msr fpcr, %0" : : "r"(control | 1u << 24));
+#endif
+    }
+}
+
+static void build_model(Simulation *sim) {
+    Particles *p = &sim->particles;
+    geometry_open();
+    sph_scheme.layout->build(p);
+    message_settle(STATUS_BAD_INPUT);
+    double *wave_speeds = memory_zeroed(sph_case.material_count, sizeof *wave_speeds);
+    materials_fill(p, wave_speeds);
+    conditions_select(p);
+    message_settle(STATUS_BAD_INPUT);
+
+    books_open(sim);
+    advance_prepare(sim);
+    stability_measure(sim, wave_speeds);
+    free(wave_speeds);
+    conditions_initialise(p);
+    contact_setup(p);
+    message_settle(STATUS_BAD_INPUT);
+    sim->stiffness.contact = contact_frequency_squared();
+    sim->progress = (Progress){.parts = 1, .time_step = stability_step(sim)};
+    message_settle(STATUS_BAD_INPUT);
+}
+
+static void count_steps(Simulation *sim) {
+    const Progress *progress = &sim->progress;
+    const double steps = fmax(ceil(sph_case.end / progress->time_step * (1 - 1e-12)), 1);
+    if (!(steps <= most_steps))
+        message_error("time.end", "needs %.3g steps of %.3g s; the limit is %.0e", steps,
+                      progress->time_step, most_steps);
+    else if (steps < (double)progress->step)
+        message_error("time.end", "%.6g s is before the checkpoint at %.6g s (step %" PRId64 ")",
+                      sph_case.end, (double)progress->step * progress->time_step, progress->step);
+    message_settle(STATUS_BAD_INPUT);
+    sim->steps = (int64_t)steps;
+}
+
+static int check(const Simulation *sim) {
+    const Particles *p = &sim->particles;
+    const char *preview = sim->options.preview, *message = "checked, not run";
+    if (preview) {
+        int32_t *marks = memory_zeroed(p->owned * PACKET, sizeof *marks);
+        conditions_mark(p, marks);
+        if (preview_write(preview, p, marks))
+            loop_summary(sim, preview, "stopped", message, sim->steps);
+        free(marks);
+    }
+    loop_summary(sim, NULL, "stopped", message, sim->steps);
+    return message_flush() ? STATUS_FAILED : 0;
+}
+
+static int run(Simulation *sim) {
+    const Progress *progress = &sim->progress;
+    requests_listen();
+    folder_begin(&sim->options, &sim->particles, progress->step,
+                 (double)progress->step * progress->time_step);
+    message_settle(STATUS_FAILED);
+    return loop_run(sim);
+}
+
+int main(int argc, char **argv) {
+    static Simulation sim;
+    comm_start(&argc, &argv);
+    const double start = omp_get_wtime();
+    sim.options = options_read(argc, argv);
+    cpu_require();
+    omp_set_dynamic(0);
+#pragma omp parallel
+#pragma omp single
+    sim.threads = omp_get_num_threads();
+    omp_set_num_threads(sim.threads);
+    flush_subnormals();
+
+    if (!sim.options.check)
+        folder_claim(&sim.options);
+    build_model(&sim);
+    if (sim.options.resume)
+        restart_load(&sim);
+    count_steps(&sim);
+    sim.setup_seconds = omp_get_wtime() - start;
+    const int status = sim.options.check ? check(&sim) : run(&sim);
+    comm_finish();
+    return status;
+}

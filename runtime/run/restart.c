@@ -1,0 +1,45 @@
+/* What a checkpoint holds of a run. */
+#include <stdlib.h>
+
+#include "comm.h"
+#include "memory.h"
+#include "run.h"
+
+enum { RECORDS = 10 };
+
+static void list_records(Progress *progress, Sum *books, Record records[RECORDS]) {
+    const Record all[RECORDS] = {
+        {"step", 1, &progress->step, NULL},
+        {"parts", 1, &progress->parts, NULL},
+        {"time_step", 1, NULL, &progress->time_step},
+        {"lag", 1, NULL, &progress->lag},
+        {"impulse_time", 1, NULL, &progress->impulse_time},
+        {"first_energy", 1, NULL, &progress->first_energy},
+        {"first_gravity", 1, NULL, &progress->first_gravity},
+        {"step_seconds", 1, NULL, &progress->step_seconds},
+        {"output_seconds", 1, NULL, &progress->output_seconds},
+        {"books", (int64_t)books_size() * SUM_WORDS, (int64_t *)books, NULL},
+    };
+    for (int n = 0; n < RECORDS; n++)
+        records[n] = all[n];
+}
+
+bool restart_save(Simulation *sim) {
+    Sum *books = memory_zeroed(books_size(), sizeof *books);
+    Record records[RECORDS];
+    books_total(sim, books);
+    list_records(&sim->progress, books, records);
+    const bool saved = checkpoint_write(sim->options.out, &sim->particles, records, RECORDS);
+    free(books);
+    return saved;
+}
+
+void restart_load(Simulation *sim) {
+    Sum *books = memory_zeroed(books_size(), sizeof *books);
+    Record records[RECORDS];
+    list_records(&sim->progress, books, records);
+    checkpoint_read(sim->options.out, &sim->particles, records, RECORDS);
+    if (comm_rank() == 0)
+        books_restore(sim, books);
+    free(books);
+}

@@ -1,0 +1,100 @@
+/* A run: its state between steps, and the parts of the time loop. All functions are collective. */
+#ifndef SPH_RUN_RUN_H
+#define SPH_RUN_RUN_H
+
+#include "io/output.h"
+#include "layout.h"
+
+/* What bounds the time step. */
+typedef struct {
+    double elastic, contact; /* their largest squared angular frequencies */
+    double viscous;          /* the fastest decay rate */
+    double phase;            /* the longest stable step of the phase field, or INFINITY */
+    double automatic_phase;  /* the longest that is also accurate */
+} Stiffness;
+
+/* What a checkpoint holds besides the particles and the ledger. */
+typedef struct {
+    int64_t step;
+    int64_t parts; /* into which stiffening splits a step */
+    double time_step;
+    double lag;          /* from now.v to now.u */
+    double impulse_time; /* the time over which the ledger's impulses were gathered */
+    double first_energy; /* kinetic, strain and fracture energy at time 0 */
+    double first_gravity;
+    double step_seconds, output_seconds;
+} Progress;
+
+/* The findings of one step, over all threads and ranks. */
+typedef struct {
+    bool finite, inverted;
+    double fastest; /* speed */
+    double stiffening, stretching;
+    Request request;
+} Verdict;
+
+typedef struct {
+    Options options;
+    Particles particles;
+    Stiffness stiffness;
+    Progress progress;
+    int64_t steps;
+    double setup_seconds;
+    double travel; /* the furthest that a particle has moved since the last contact forces */
+    int threads;
+    Ledger *ledgers;
+    Findings *findings;
+    real *predicted; /* predictor-corrector: the state that forces are taken from */
+} Simulation;
+
+/* ---- stability.c ---- */
+
+/* Uses `now` and `next` as scratch space, and leaves them zero. */
+void stability_measure(Simulation *sim, const double *wave_speeds);
+/* The given step, or the automatic one; notes an error if a given step is not stable. */
+double stability_step(const Simulation *sim);
+/* How many parts a step needs after these findings. */
+int64_t stability_parts(const Simulation *sim, const Verdict *verdict);
+void stability_report(const Simulation *sim, Summary *summary);
+
+/* ---- advance.c ---- */
+
+void advance_prepare(Simulation *sim);
+
+void advance_sweep(Simulation *sim, const Step *step, unsigned tasks);
+/* Compute `next` for a part of the current step; `request` is this rank's. */
+Verdict advance_compute(Simulation *sim, Step *step, int part, unsigned tasks, Request request);
+/* Make `next` the present. */
+void advance_commit(Simulation *sim, const Step *step);
+
+/* ---- books.c ---- */
+
+/* The ledgers' sums: work, dissipated energy, impulses of constraints, impulses of bodies. */
+void books_open(Simulation *sim);
+int books_size(void);
+/* Gather every thread's and rank's sums into `totals`, or hand `totals` back to the ledgers. */
+void books_total(const Simulation *sim, Sum *totals);
+void books_restore(Simulation *sim, const Sum *totals);
+/* Before a step that measures; then after it, for the row at its start. */
+void books_mark(const Simulation *sim);
+const HistoryRow *books_row(Simulation *sim, const Step *step);
+void books_clear_impulses(Simulation *sim);
+
+/* ---- guards.c: each notes an error if the run has gone wrong ---- */
+
+void guard_motion(const Simulation *sim, const Step *step, const Verdict *verdict);
+void guard_energy(const Simulation *sim, const Step *step, const HistoryRow *row);
+
+/* ---- restart.c ---- */
+
+bool restart_save(Simulation *sim);
+void restart_load(Simulation *sim);
+
+/* ---- loop.c ---- */
+
+bool loop_summary(const Simulation *sim, const char *folder, const char *status,
+                  const char *message, int64_t steps);
+/* Returns the exit status. */
+int loop_run(Simulation *sim);
+
+#endif

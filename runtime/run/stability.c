@@ -1,0 +1,180 @@
+/* The time step, from the limits of docs/method.md. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "contact/contact.h"
+#include "memory.h"
+#include "message.h"
+#include "run.h"
+
+enum { ITERATIONS = 24, UNSHIFTED = 4, MOST_PARTS = 64 };
+
+/* The power iteration approaches its eigenvalue from below; the phase field's is exact. */
+static const double safety = 0.9, phase_safety = 0.95;
+
+/* In [-1, 1), from the place alone, so that any layout on any ranks starts alike. */
+static double noise(const double point[3], int axis) {
+    uint64_t hash = (uint64_t)axis;
+    for (int k = 0; k < 3; k++) {
+        hash = (hash + (uint64_t)(int64_t)floor(point[k] / sph_case.spacing * 7)) *
+               0x9e3779b97f4a7c15u;
+        hash = (hash ^ hash >> 29) * 0xbf58476d1ce4e5b9u;
+    }
+    return (double)(hash >> 11) * 0x1p-52 - 1;
+}
+
+static bool deformable(const Particles *p, int64_t packet) {
+    return sph_case.bodies[p->places[packet].body].material >= 0;
+}
+
+/* The fastest modes often sit on a few surface particles: give these a head start. */
+static void seed(Particles *p, double amplitude) {
+#pragma omp parallel for schedule(static)
+    for (int64_t slot = 0; slot < p->owned * PACKET; slot++) {
+        if (!particle_alive(p, slot) || !deformable(p, slot / PACKET))
+            continue;
+        double point[3];
+        particle_point(p, slot, point);
+        for (int k = 0; k < sph_case.dimension; k++)
+            p->now[displacement_at(slot, k)] =
+                (real)(amplitude * noise(point, k) * (p->faces[slot] ? 1 : 0.02));
+    }
+}
+
+/* With r = -kick a from the sweep, set u = scale (r - shift u). Sums |old u|^2, |r|^2, |new u|^2.
+ */
+static void iterate(Particles *p, double kick, double shift, double scale, Sum norms[3]) {
+#pragma omp parallel
+    {
+        Sum own[3] = {0};
+#pragma omp for schedule(static)
+        for (int64_t packet = 0; packet < p->owned; packet++) {
+            double squares[3] = {0};
+            for (int k = 0; k < sph_case.dimension && deformable(p, packet); k++) {
+                real *u = p->now + displacement_at(packet * PACKET, k);
+                const real *v = p->next + velocity_at(packet * PACKET, k);
+                const unsigned alive = p->lanes[packet].alive;
+                for (int lane = 0; lane < PACKET; lane++) {
+                    const double r = (alive >> lane & 1) * kick * sph_case.gravity[k] - v[lane];
+                    squares[0] += (double)u[lane] * u[lane];
+                    squares[1] += r * r;
+                    u[lane] = (real)(scale * (r - shift * u[lane]));
+                    squares[2] += (double)u[lane] * u[lane];
+                }
+            }
+            for (int n = 0; n < 3; n++)
+                sum_add(&own[n], squares[n]);
+        }
+#pragma omp critical(norms)
+        for (int n = 0; n < 3; n++)
+            sum_merge(&norms[n], &own[n]);
+    }
+    sum_over_ranks(norms, 3);
+}
+
+/* The largest eigenvalue of stiffness over mass, by shifted power iteration with the kernels. */
+static double elastic_eigenvalue(Simulation *sim, double speed) {
+    Particles *p = &sim->particles;
+    const double amplitude = sph_case.spacing * (sizeof(real) == 4 ? 1e-4 : 1e-6);
+    const double kick = sph_case.spacing / speed;
+    const Step step = {.dt = kick, .kick = kick, .source = p->now};
+    double eigenvalue = 2 / (kick * kick), size = amplitude;
+    seed(p, amplitude);
+    for (int n = 0; n < ITERATIONS; n++) {
+        advance_sweep(sim, &step, 0);
+        const double share = n < UNSHIFTED ? 0 : 0.45, gain = kick * eigenvalue;
+        Sum norms[3] = {0};
+        iterate(p, kick, share * gain, amplitude / (size * (1 - share) * gain), norms);
+        if (!(sum_value(&norms[1]) > 0))
+            break;
+        eigenvalue = sqrt(sum_value(&norms[1]) / sum_value(&norms[0])) / kick;
+        size = sqrt(sum_value(&norms[2]));
+    }
+    const size_t bytes = (size_t)p->packets * sph_scheme.fields.shared * PACKET * sizeof(real);
+    memset(p->now, 0, bytes);
+    memset(p->next, 0, bytes);
+    return eigenvalue;
+}
+
+void stability_measure(Simulation *sim, const double *wave_speeds) {
+    Stiffness *stiffness = &sim->stiffness;
+    const double crowding = sph_scheme.layout->crowding();
+    double fastest = 0;
+    stiffness->phase = stiffness->automatic_phase = INFINITY;
+    for (int index = 0; index < sph_case.material_count; index++) {
+        const Material *material = &sph_case.materials[index];
+        const double c = wave_speeds[index];
+        fastest = fmax(fastest, c);
+        if (!material->toughness)
+            continue;
+        const double frequency = c * sqrt(sph_scheme.laplacian * crowding);
+        double stable = 2 / frequency, accurate = phase_safety * stable;
+        if (sph_case.predictor_corrector) {
+            /* The cap on y takes most of the margin, and must still let particles go soft. */
+            const double crossing = material->length / c;
+            stable = fmin(sqrt(0.14 / 0.75) / frequency,
+                          0.75 * crossing * sqrt(fmax(material->soft_limit, 0.02) / 2));
+            accurate = fmin(phase_safety * stable, 0.08 * crossing);
+        }
+        stiffness->phase = fmin(stiffness->phase, stable);
+        stiffness->automatic_phase = fmin(stiffness->automatic_phase, accurate);
+    }
+    stiffness->viscous = sph_scheme.viscous_rate * fastest * crowding;
+    stiffness->elastic = fastest > 0 ? elastic_eigenvalue(sim, fastest) : 0;
+}
+
+/* The longest stable step of an oscillator with this squared frequency and decay rate. */
+static double limit(double squared, double decay) {
+    const double a = squared * (sph_case.predictor_corrector ? 0.75 : 0.25);
+    const double b = decay * (sph_case.predictor_corrector ? 1 : 0.5);
+    return 2 / (b + sqrt(b * b + 4 * a));
+}
+
+static double motion_limit(const Stiffness *s) {
+    return limit(s->elastic + s->contact, s->viscous);
+}
+
+double stability_step(const Simulation *sim) {
+    const Stiffness *s = &sim->stiffness;
+    if (sph_case.step == 0) {
+        const double step = fmin(fmin(safety * motion_limit(s), s->automatic_phase), sph_case.end);
+        /* Three digits, so that rounding in the estimate does not reach the results. */
+        const double unit = pow(10, floor(log10(step)) - 2);
+        return floor(step / unit) * unit;
+    }
+    const double elastic = limit(s->elastic, s->viscous);
+    const double most = fmin(motion_limit(s), s->phase);
+    if (sph_case.step > most)
+        message_error("time.step",
+                      "%.4g s is above the stable limit of %.4g s, set by %s; use a smaller step "
+                      "or \"auto\"",
+                      sph_case.step, most,
+                      most == s->phase          ? "the phase field"
+                      : sph_case.step > elastic ? "elastic waves and viscosity"
+                                                : "contact");
+    return sph_case.step;
+}
+
+int64_t stability_parts(const Simulation *sim, const Verdict *verdict) {
+    const Stiffness *s = &sim->stiffness;
+    if (sph_case.step != 0)
+        return 1;
+    const double stretching = fmax(verdict->stretching, 1);
+    const double quadratic = sph_scheme.quadratic_viscous_rate * 2 * verdict->fastest;
+    const double longest = limit(s->elastic * fmax(verdict->stiffening, 1) + s->contact,
+                                 (s->viscous + quadratic) * stretching);
+    const double needed = sim->progress.time_step / (0.95 * longest);
+    const double parts = (double)sim->progress.parts;
+    /* Switching back and forth would pump energy into the fastest modes. */
+    if (needed <= parts && needed > 0.96 * (parts - 1))
+        return sim->progress.parts;
+    return (int64_t)fmax(fmin(ceil(needed), MOST_PARTS), 1);
+}
+
+void stability_report(const Simulation *sim, Summary *summary) {
+    const Stiffness *s = &sim->stiffness;
+    summary->elastic_limit = limit(s->elastic, s->viscous);
+    summary->phase_limit = s->phase;
+    summary->contact_limit = sph_case.contact_count ? motion_limit(s) : INFINITY;
+}
