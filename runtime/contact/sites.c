@@ -11,7 +11,7 @@
 #include "message.h"
 
 /* A particle is worn this far above the phase at which it counts as damaged. */
-static const double WEAR_MARGIN = 0.3;
+static const double WEAR_MARGIN = 0.2;
 
 typedef struct {
     Cell cell;

@@ -31,8 +31,9 @@ typedef struct {
     Exchange exchange;
 } Sites;
 
-/* The phase below which a particle takes part in the contact of a body with itself. */
-static inline double body_damaged_phase(int body) { return body_broken_phase(body) + 0.3; }
+/* The phase below which a particle takes part in the contact of a body with itself. It includes
+ * the layer beside a crack's soft particles, which is the crack's face. */
+static inline double body_damaged_phase(int body) { return body_broken_phase(body) + 0.45; }
 
 /* Select every particle within reach + skin of one that it is linked to. A NULL state is the
  * reference state. Collective. */
