@@ -9,6 +9,7 @@ from typing import Any
 import jinja2
 
 from sphrac.case import Case, Points
+from sphrac.generate.cloud import plan_cloud
 from sphrac.generate.fingerprint import model_hash
 from sphrac.generate.lattice import plan_lattice
 from sphrac.generate.laws import law_code
@@ -59,6 +60,8 @@ def generate(case: Case, isa: str) -> Generated:
     }
     if layout == "lattice":
         context["lattice"] = plan_lattice(case, stencil, physics)
+    else:
+        context["cloud"] = plan_cloud(case, stencil, context["fields"])
 
     fingerprint = model_hash(case, layout)
     texts = {"scheme.c": env.get_template("scheme.c.j2").render(context, model_hash=fingerprint)}
