@@ -23,7 +23,7 @@ static Held select_constraint(Particles *p, const Constraint *constraint) {
     if (selection.total == 0)
         selection_blame_where(p, constraint->key, constraint->body);
     const Held list = {selection.count, memory_zeroed(selection.count + 1, sizeof(Hold))};
-    Tally bad = {0};
+    Culprits bad = {0};
     for (int64_t n = 0; n < list.count; n++) {
         Hold *hold = &list.holds[n];
         const int64_t slot = hold->slot = selection.slots[n];
@@ -38,11 +38,11 @@ static Held select_constraint(Particles *p, const Constraint *constraint) {
         double value[3];
         constraint->value(hold->point, 0, value);
         if (!vector_finite(value))
-            tally_add(&bad, p, slot);
+            culprits_add(&bad, p, slot);
     }
-    if (tally_settle(&bad))
+    if (culprits_settle(&bad))
         message_error(constraint->key, "the value at time 0 is not finite for %s",
-                      tally_text(&bad).text);
+                      culprits_text(&bad).text);
     free(selection.slots);
     return list;
 }
@@ -52,21 +52,21 @@ static void resolve_overlap(const Particles *p, int earlier, int later, int axis
     const Constraint *a = &sph_case.constraints[earlier], *b = &sph_case.constraints[later];
     if (a->body != b->body || !a->axes[axis] || !b->axes[axis])
         return;
-    Tally conflicts = {0};
+    Culprits conflicts = {0};
     for (int64_t i = 0, j = 0; i < held[earlier].count && j < held[later].count;) {
         const Hold *first = &held[earlier].holds[i];
         Hold *second = &held[later].holds[j];
         if (first->slot == second->slot && second->axes[axis]) {
             second->axes[axis] = false;
             if (!constraints_agree(a, b, first->point, axis))
-                tally_add(&conflicts, p, first->slot);
+                culprits_add(&conflicts, p, first->slot);
         }
         i += first->slot <= second->slot;
         j += second->slot <= first->slot;
     }
-    if (tally_settle(&conflicts))
+    if (culprits_settle(&conflicts))
         message_error(b->key, "conflicts with %s: they prescribe different motions along %c to %s",
-                      a->key, 'x' + axis, tally_text(&conflicts).text);
+                      a->key, 'x' + axis, culprits_text(&conflicts).text);
 }
 
 void constraints_select(Particles *p) {

@@ -16,7 +16,7 @@ static double core_radius(const double point[3]) {
 static void check_velocity(const Particles *p, int index) {
     const Body *body = &sph_case.bodies[index];
     const Span span = body_span(p, index);
-    Tally bad = {0};
+    Culprits bad = {0};
 #pragma omp parallel for schedule(static)
     for (int64_t slot = span.first; slot < span.last; slot++) {
         if (!particle_alive(p, slot))
@@ -25,11 +25,11 @@ static void check_velocity(const Particles *p, int index) {
         particle_point(p, slot, point);
         body->velocity(point, 0, velocity);
         if (!vector_finite(velocity))
-            tally_add(&bad, p, slot);
+            culprits_add(&bad, p, slot);
     }
-    if (tally_settle(&bad))
+    if (culprits_settle(&bad))
         message_error(body->key, "the velocity at time 0 is not finite for %s",
-                      tally_text(&bad).text);
+                      culprits_text(&bad).text);
 }
 
 static bool crack_touches(const Particles *p, Span span, const Surface *crack) {

@@ -85,23 +85,23 @@ static bool evaluate(const Load *load, const Site *site, double time, double for
 
 static void blame_empty(const Particles *p, const Load *load) {
     Selection region = selection_make(p, load->body, load->where, 0);
-    Tally found = {0};
+    Culprits found = {0};
     if (region.count) {
-        tally_add(&found, p, region.slots[0]);
+        culprits_add(&found, p, region.slots[0]);
         found.count = region.count;
     }
     free(region.slots);
-    if (!tally_settle(&found)) {
+    if (!culprits_settle(&found)) {
         selection_blame_where(p, load->key, load->body);
     } else if (load->faces == FACE_ANY) {
         message_error(load->key, "selects nothing: `where` holds for %s, but none is on a surface",
-                      tally_text(&found).text);
+                      culprits_text(&found).text);
     } else {
         const int face = __builtin_ctz(load->faces);
         message_error(load->key,
                       "selects nothing: `where` holds for %s, but none has an exposed `face` "
                       "that looks towards %c%c",
-                      tally_text(&found).text, "-+"[face % 2], 'x' + face / 2);
+                      culprits_text(&found).text, "-+"[face % 2], 'x' + face / 2);
     }
 }
 
@@ -116,7 +116,7 @@ static Loaded select_load(const Particles *p, const Load *load) {
         .pushes = memory_zeroed(selection.count + 1, sizeof(Push)),
         .sites = load->steady ? NULL : memory_zeroed(selection.count + 1, sizeof(Site)),
     };
-    Tally bad = {0};
+    Culprits bad = {0};
     for (int64_t n = 0; n < list.count; n++) {
         Push *push = &list.pushes[n];
         Site site;
@@ -128,12 +128,13 @@ static Loaded select_load(const Particles *p, const Load *load) {
             push->gain[k] /= particle_mass(p, push->slot);
         }
         if (!evaluate(load, &site, 0, push->force))
-            tally_add(&bad, p, push->slot);
+            culprits_add(&bad, p, push->slot);
         if (list.sites)
             list.sites[n] = site;
     }
-    if (tally_settle(&bad))
-        message_error(load->key, "the value at time 0 is not finite for %s", tally_text(&bad).text);
+    if (culprits_settle(&bad))
+        message_error(load->key, "the value at time 0 is not finite for %s",
+                      culprits_text(&bad).text);
     free(selection.slots);
     return list;
 }

@@ -30,7 +30,7 @@ static unsigned material_at(const Material *material, const double point[3],
 }
 
 /* Returns the largest wave speed on this rank. */
-static double fill_material(Particles *p, int index, Tally faults[BAD_COUNT]) {
+static double fill_material(Particles *p, int index, Culprits faults[BAD_COUNT]) {
     const Material *material = &sph_case.materials[index];
     double fastest = 0;
 #pragma omp parallel for schedule(static) reduction(max : fastest)
@@ -43,7 +43,7 @@ static double fill_material(Particles *p, int index, Tally faults[BAD_COUNT]) {
         if (found && material->graded) {
             for (int fault = 0; fault < BAD_COUNT; fault++)
                 if (found >> fault & 1 && slot < p->owned * PACKET)
-                    tally_add(&faults[fault], p, slot);
+                    culprits_add(&faults[fault], p, slot);
             continue;
         }
         for (int field = 0; field < FIXED_COUNT; field++)
@@ -67,13 +67,13 @@ void materials_fill(Particles *p, double *speeds) {
     }
     for (int index = 0; index < sph_case.material_count; index++) {
         const Material *material = &sph_case.materials[index];
-        Tally faults[BAD_COUNT] = {0};
+        Culprits faults[BAD_COUNT] = {0};
         const double fastest = p->fixed ? fill_material(p, index, faults) : 0;
         speeds[index] = material->graded ? fastest : uniform_speed(material);
         for (int fault = 0; fault < BAD_COUNT && material->graded; fault++)
-            if (tally_settle(&faults[fault]))
+            if (culprits_settle(&faults[fault]))
                 message_error(material->key, "%s for %s", FAULTS[fault],
-                              tally_text(&faults[fault]).text);
+                              culprits_text(&faults[fault]).text);
     }
     comm_max(speeds, sph_case.material_count);
 }

@@ -34,10 +34,10 @@ static int64_t select_probe(const Particles *p, const Probe *probe) {
     while (slot < span.last &&
            probe_distance_squared(p, probe, slot) > squared(distance + tolerance))
         slot++;
-    Tally nearest = {0};
+    Culprits nearest = {0};
     if (slot < span.last)
-        tally_add(&nearest, p, slot);
-    tally_settle(&nearest);
+        culprits_add(&nearest, p, slot);
+    culprits_settle(&nearest);
     if (distance > REACH * sph_case.spacing + tolerance)
         message_error(probe->key,
                       "the point is %.3g spacings from the nearest particle of %s, at %s; "

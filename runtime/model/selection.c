@@ -71,28 +71,28 @@ void selection_blame_where(const Particles *p, const char *key, int body) {
                   message_point(low).text, message_point(reach + 3).text);
 }
 
-void tally_add(Tally *tally, const Particles *p, int64_t slot) {
-#pragma omp critical(tally)
-    if (tally->count++ == 0 || slot < tally->slot) {
-        tally->slot = slot;
-        particle_point(p, slot, tally->point);
+void culprits_add(Culprits *culprits, const Particles *p, int64_t slot) {
+#pragma omp critical(culprits)
+    if (culprits->count++ == 0 || slot < culprits->slot) {
+        culprits->slot = slot;
+        particle_point(p, slot, culprits->point);
     }
 }
 
-bool tally_settle(Tally *tally) {
-    const bool here = tally->count > 0;
-    comm_sum(&tally->count, 1);
-    if (tally->count == 0)
+bool culprits_settle(Culprits *culprits) {
+    const bool here = culprits->count > 0;
+    comm_sum(&culprits->count, 1);
+    if (culprits->count == 0)
         return false;
     const int root = (int)comm_min_index(here ? comm_rank() : comm_ranks());
-    comm_broadcast(tally->point, sizeof tally->point, root);
+    comm_broadcast(culprits->point, sizeof culprits->point, root);
     return true;
 }
 
-TallyText tally_text(const Tally *tally) {
-    TallyText result;
-    snprintf(result.text, sizeof result.text, "%lld %s at %s", (long long)tally->count,
-             tally->count == 1 ? "particle," : "particles, the first",
-             message_point(tally->point).text);
+CulpritsText culprits_text(const Culprits *culprits) {
+    CulpritsText result;
+    snprintf(result.text, sizeof result.text, "%lld %s at %s", (long long)culprits->count,
+             culprits->count == 1 ? "particle," : "particles, the first",
+             message_point(culprits->point).text);
     return result;
 }

@@ -32,19 +32,19 @@ void selection_blame_where(const Particles *p, const char *key, int body);
 typedef struct {
     int64_t count, slot;
     double point[3];
-} Tally;
+} Culprits;
 
 /* Thread-safe. */
-void tally_add(Tally *tally, const Particles *p, int64_t slot);
+void culprits_add(Culprits *culprits, const Particles *p, int64_t slot);
 
-/* Merge the tallies of all ranks, and say whether there is any particle. Collective. */
-bool tally_settle(Tally *tally);
+/* Merge those of all ranks, and say whether there is any particle. Collective. */
+bool culprits_settle(Culprits *culprits);
 
 /* "1 particle, at (x, y) m" or "7 particles, the first at (x, y) m". */
 typedef struct {
     char text[160];
-} TallyText;
-TallyText tally_text(const Tally *tally);
+} CulpritsText;
+CulpritsText culprits_text(const Culprits *culprits);
 
 /* Whether the solver's precision can hold the components. */
 static inline bool vector_finite(const double value[3]) {
