@@ -1,0 +1,172 @@
+"""The figures of the suite, in groups. The trials of a group are run in turns."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sphrac.bench.trials import Baseline, Build, Recorded, Run, Trial
+from sphrac.errors import UsageError
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A key of a trial's sample, divided by that of the trial `over` if there is one."""
+
+    name: str
+    trial: Trial
+    over: Trial | None = None
+    key: str = "rate"
+    unit: str = "x"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    baselines: Sequence[str] = ()
+    paper: Path | None = None
+
+
+@dataclass(frozen=True)
+class Group:
+    figures: Callable[[Inputs], Iterator[Figure]]
+    once: bool = False  # its figures do not need repeats
+    on_request: bool = False
+
+
+_PLATE, _BLOCK = Run("bench-2d", 150), Run("bench-3d", 50)
+_BY_DIMENSION = {2: _PLATE, 3: _BLOCK}
+_REAL_CASES = {
+    "branching": _PLATE,
+    "bending-symmetric": _PLATE,
+    "bending-holes": _PLATE,
+    "impact": replace(_BLOCK, steps=25),
+}
+"""Each with the run that it is compared to."""
+
+
+def _box(run: Run, *millimetres: float) -> Run:
+    corner = json.dumps([f"{length} mm" for length in millimetres])
+    return run.changed(f"bodies.block.shape.box.max={corner}")
+
+
+def _hollow(run: Run, dimension: int, outer: float, inner: float) -> Run:
+    ball = f'{{ ball = {{ center = {[0] * dimension}, radius = "%s mm" }} }}'
+    return run.changed(
+        f"bodies.block.shape={ball % outer}", f"bodies.block.remove=[{ball % inner}]"
+    )
+
+
+def _speed(inputs: Inputs) -> Iterator[Figure]:
+    single = _PLATE.changed("build.precision=single")
+    builds = [
+        (2, "double, avx512", replace(_PLATE, isa="avx512")),
+        (2, "double, avx2", replace(_PLATE, isa="avx2")),
+        (2, "single, avx512", replace(single, isa="avx512", steps=2 * _PLATE.steps)),
+        (3, "double, avx512", replace(_BLOCK, isa="avx512")),
+    ]
+    for dimension, label, run in builds:
+        for compiler in ("clang", "gcc"):
+            name = f"{run.case}, {label}, {compiler}"
+            yield from _multiples(name, replace(run, compiler=compiler), dimension, inputs)
+
+
+def _cloud(inputs: Inputs) -> Iterator[Figure]:
+    for dimension, run in _BY_DIMENSION.items():
+        cloud = replace(run, steps=run.steps * 2 // 5).changed("build.layout=cloud")
+        yield from _multiples(f"{run.case}, cloud layout", cloud, dimension, inputs)
+
+
+def _multiples(name: str, run: Run, dimension: int, inputs: Inputs) -> Iterator[Figure]:
+    yield Figure(name, run, key="million_rate", unit="M particle-steps/s")
+    commands: Sequence[str | None] = inputs.baselines
+    for command in commands or [None]:
+        yield Figure(f"{name} / {command or 'baseline'}", run, Baseline(command, dimension))
+
+
+def _parallel(inputs: Inputs) -> Iterator[Figure]:
+    for one in _BY_DIMENSION.values():
+        threads, ranks = replace(one, threads=2), replace(one, ranks=2)
+        yield Figure(f"{one.case}, two threads / one", threads, one)
+        yield Figure(f"{one.case}, two ranks / two threads", ranks, threads)
+
+
+def _cases(inputs: Inputs) -> Iterator[Figure]:
+    for name, bench in _REAL_CASES.items():
+        yield Figure(f"{name}, first steps / {bench.case}", replace(bench, case=name), bench)
+
+
+def _paper(inputs: Inputs) -> Iterator[Figure]:
+    for name, bench in _REAL_CASES.items():
+        whole = Recorded(None)
+        if inputs.paper and (path := inputs.paper / name / "summary.json").is_file():
+            text = path.read_text(encoding="utf-8")
+            try:
+                summary = json.loads(text)
+                threads, ranks, status = (summary[key] for key in ("threads", "ranks", "status"))
+            except (ValueError, LookupError, TypeError):
+                raise UsageError(f"{path} is not the summary of a run") from None
+            whole = Recorded(text if status == "finished" else None)
+            bench = replace(bench, threads=threads, ranks=ranks)
+        yield Figure(f"{name}, whole run / {bench.case} (not interleaved)", whole, bench)
+        yield Figure(f"{name}, time in output", whole, key="output_percent", unit="%")
+
+
+def _laws(inputs: Inputs) -> Iterator[Figure]:
+    yield Figure("3D, svk / neo-hookean", _BLOCK.changed("materials.glass.law=svk"), _BLOCK)
+    yield Figure("3D, custom / neo-hookean", replace(_BLOCK, case="bench-custom"), _BLOCK)
+
+
+def _memory(inputs: Inputs) -> Iterator[Figure]:
+    shapes = {
+        "bench-2d": _PLATE,
+        "ring, 1% of its box": _hollow(_PLATE, 2, 300, 298),
+        "bench-3d": _BLOCK,
+        "shell, 7% of its box": _hollow(_BLOCK, 3, 10, 9.5),
+    }
+    for name, run in shapes.items():
+        short = replace(run, steps=2)
+        yield Figure(f"{name}, peak memory", short, key="bytes_per_particle", unit="B/particle")
+
+
+def _size(inputs: Inputs) -> Iterator[Figure]:
+    plate, block = replace(_PLATE, steps=25), replace(_BLOCK, steps=10)
+    for small, large in ((plate, _box(plate, 316.2, 126.5)), (block, _box(block, 15.1, 13, 10.3))):
+        name = f"{small.case}, ten times the particles"
+        yield Figure(f"{name}: time per particle-step", small, large)
+        yield Figure(f"{name}: set-up time per particle", large, small, "setup_per_particle")
+        yield Figure(f"{name}: set-up time", large, key="setup_seconds", unit="s")
+
+
+def _build(inputs: Inputs) -> Iterator[Figure]:
+    for run in _BY_DIMENSION.values():
+        for state in ("cold", "cached"):
+            name = f"{run.case}, generate and compile, {state}"
+            yield Figure(name, Build(run.case), key=state, unit="s")
+
+
+def _large(inputs: Inputs) -> Iterator[Figure]:
+    run = _box(replace(_BLOCK, steps=8, ranks=2), 40, 35.4, 35.4)
+    for name, key, unit in (
+        ("speed", "million_rate", "M particle-steps/s"),
+        ("set-up time", "setup_seconds", "s"),
+        ("memory per rank", "rank_gigabytes", "GB"),
+        ("memory", "bytes_per_particle", "B/particle"),
+        ("halo per rank and step", "halo_megabytes", "MB"),
+    ):
+        yield Figure(f"50 million particles in 3D on two ranks: {name}", run, key=key, unit=unit)
+
+
+GROUPS = {
+    "speed": Group(_speed),
+    "cloud": Group(_cloud),
+    "parallel": Group(_parallel),
+    "cases": Group(_cases),
+    "paper": Group(_paper),
+    "laws": Group(_laws),
+    "memory": Group(_memory, once=True),
+    "size": Group(_size),
+    "build": Group(_build, once=True),
+    "large": Group(_large, once=True, on_request=True),
+}
