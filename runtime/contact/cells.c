@@ -34,9 +34,7 @@ void cells_add(Cells *cells, Cell cell, int32_t body, int32_t value) {
     cells->items = memory_grow(cells->items, &cells->capacity, cells->count + 1, sizeof(CellItem));
     CellBucket *bucket = find(cells, cell);
     const int32_t next = bucket->after - 1;
-    const bool same = next >= 0 && cells->items[next].body == body;
-    cells->items[cells->count++] =
-        (CellItem){body, value, next, same ? cells->items[next].next_body : next};
+    cells->items[cells->count++] = (CellItem){body, value, next};
     cells->occupied += next < 0;
     *bucket = (CellBucket){cell, (int32_t)cells->count};
 }

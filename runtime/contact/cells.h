@@ -16,7 +16,6 @@ typedef struct {
 typedef struct {
     int32_t body, value;
     int32_t next;
-    int32_t next_body; /* the next item of another body */
 } CellItem;
 
 typedef struct {

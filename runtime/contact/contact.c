@@ -32,7 +32,7 @@ void contact_setup(Particles *p) {
     if (!sph_case.contact_count)
         return;
     contact.sites.links = links_build(p, &contact.frequency_squared);
-    penalty_setup(p, contact.sites.links);
+    penalty_setup(p, &contact.sites);
 }
 
 double contact_frequency_squared(void) { return contact.frequency_squared; }
@@ -47,7 +47,7 @@ static void search(const Particles *p, const real *state, double travel) {
         sites_select(&contact.sites, p, state, skin);
         contact.travel = 0;
     }
-    sites_move(&contact.sites, state);
+    sites_move(&contact.sites, p, state);
     if (stale > 0 || partners_stale(&contact.partners, &contact.sites))
         partners_find(&contact.partners, &contact.sites, PARTNER_SKIN * sph_case.spacing);
 }

@@ -2,12 +2,10 @@
 #include "contact/friction.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "contact/partners.h"
 #include "memory.h"
-#include "message.h"
 
 /* The slots that have springs. They are looked for once, since a checkpoint may have set them. */
 static struct {
@@ -16,16 +14,18 @@ static struct {
     bool known;
 } held;
 
+static int first_field, field_count; /* of the springs in Particles.contact */
+
 static int spring_fields(void) { return 1 + sph_case.dimension; }
 
 void friction_setup(Particles *p, int springs) {
-    p->contact_fields = springs * spring_fields();
-    if (!springs)
-        return;
-    /* Pages that no contact writes to take no memory. */
-    p->contact = calloc((size_t)(p->owned * PACKET + 1) * p->contact_fields, sizeof(real));
-    if (!p->contact)
-        message_fatal("out of memory for the state of friction");
+    first_field = p->contact_fields;
+    field_count = springs * spring_fields();
+    p->contact_fields += field_count;
+}
+
+static real *fields_of(const Particles *p, int64_t slot) {
+    return &p->contact[slot * p->contact_fields + first_field];
 }
 
 static Spring unpack(const real *fields) {
@@ -35,8 +35,8 @@ static Spring unpack(const real *fields) {
 }
 
 static Spring stored(const Particles *p, int64_t slot, int body) {
-    const real *fields = &p->contact[slot * p->contact_fields];
-    for (int at = 0; at < p->contact_fields; at += spring_fields())
+    const real *fields = fields_of(p, slot);
+    for (int at = 0; at < field_count; at += spring_fields())
         if (fields[at] == (real)(1 + body))
             return unpack(&fields[at]);
     return (Spring){.body = body};
@@ -78,22 +78,22 @@ static void hold(int64_t slot) {
 
 void friction_release(Particles *p, Ledger *ledger) {
     for (int64_t slot = 0; !held.known && slot < p->owned * PACKET; slot++)
-        if (p->contact[slot * p->contact_fields] != 0)
+        if (fields_of(p, slot)[0] != 0)
             hold(slot);
     held.known = true;
     for (int64_t i = 0; i < held.count; i++) {
-        real *fields = &p->contact[held.slots[i] * p->contact_fields];
-        for (int at = 0; at < p->contact_fields && fields[at] != 0; at += spring_fields()) {
+        real *fields = fields_of(p, held.slots[i]);
+        for (int at = 0; at < field_count && fields[at] != 0; at += spring_fields()) {
             const Spring spring = unpack(&fields[at]);
             sum_add(&ledger->dissipated, friction_energy(&spring));
         }
-        memset(fields, 0, p->contact_fields * sizeof *fields);
+        memset(fields, 0, field_count * sizeof *fields);
     }
     held.count = 0;
 }
 
 void friction_store(Particles *p, int64_t slot, const Spring *spring) {
-    real *fields = &p->contact[slot * p->contact_fields];
+    real *fields = fields_of(p, slot);
     if (fields[0] == 0)
         hold(slot);
     while (fields[0] != 0)

@@ -16,7 +16,7 @@ typedef struct {
     double slip[3]; /* relative to the other body since the step before */
 } Rub;
 
-/* Allocate Particles.contact for `springs` per particle. */
+/* Add the fields of `springs` springs to Particles.contact_fields. */
 void friction_setup(Particles *p, int springs);
 
 /* Set the spring that follows the stored one, and its force. Returns the work put into it less the

@@ -46,7 +46,7 @@ void guards_check_overlap(const Particles *p) {
     Sites sites = {.links = links};
     Partners partners = {0};
     sites_select(&sites, p, NULL, sph_case.spacing);
-    sites_move(&sites, NULL);
+    sites_move(&sites, p, NULL);
     partners_find(&partners, &sites, 0);
 
     int named = -1;

@@ -16,8 +16,9 @@ void paper_force(const Sites *sites, int32_t i, const Run *run, const Step *step
 /* Likewise, from the lesser wave modulus and the sum of 1 / density over the deformable sides. */
 double penalty_calibrate(Link *link, double modulus, double lightness, bool within);
 
-/* Note where bodies are closer than `range` at rest, and allocate Particles.contact. Collective. */
-void penalty_setup(Particles *p, const Link *links);
+/* Note where bodies are closer than `range` at rest, allocate Particles.contact and set
+ * Sites.wearing. Collective. */
+void penalty_setup(Particles *p, Sites *sites);
 
 /* Find how hard each site is pressed and dragged; needed before penalty_force. Collective. */
 void penalty_press(Particles *p, Sites *sites, const Partners *partners, const Step *step,

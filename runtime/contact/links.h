@@ -20,13 +20,6 @@ static inline const Link *link_between(const Link *links, int a, int b) {
 
 static inline bool body_is_rigid(int body) { return sph_case.bodies[body].material < 0; }
 
-/* The phase at and below which a particle is debris. */
-static inline double body_broken_phase(int body) {
-    const double limit =
-        body_is_rigid(body) ? 0 : sph_case.materials[sph_case.bodies[body].material].soft_limit;
-    return limit > 0.1 ? limit : 0.1;
-}
-
 /* The volume of a lattice particle, without the thickness. */
 static inline double cell_volume(void) {
     double volume = 1;

@@ -49,8 +49,7 @@ void paper_force(const Sites *sites, int32_t i, const Run *run, const Step *step
         const double r = sqrt(separation(own->x, other->x, apart));
         if (!(r <= link->reach) || r == 0)
             continue;
-        if (r < entered && own->phase > body_broken_phase(site->body) &&
-            other->phase > body_broken_phase(run->body))
+        if (r < entered && own->stage != STAGE_BROKEN && other->stage != STAGE_BROKEN)
             guards_note(link, site, run->body, step);
         separation(own->v, other->v, velocity);
         if (dot(apart, velocity) > 0)

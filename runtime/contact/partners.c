@@ -3,47 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "contact/cells.h"
+#include "contact/grid.h"
 #include "memory.h"
 #include "model/geometry.h"
 
 enum { SHELF_SITES = 128, SHORT_ROW = 48 };
-
-/* Contact within a body has a shorter reach and fewer sites, so it has a grid of its own. */
-typedef struct {
-    Cells cells; /* values are sites */
-    double width;
-    bool within;
-} Grid;
-
-/* The chains around the cell that was last asked for. */
-typedef struct {
-    Cell cell;
-    int count;
-    int32_t firsts[CELLS_AROUND];
-} Vicinity;
-
-static bool locate(const Grid *grid, const Sites *sites, int64_t i, Cell *cell) {
-    const Site *site = &sites->sites[i];
-    return grid->width > 0 && (!grid->within || site->surface || site->worn) &&
-           cell_of(sites->motions[i].x, grid->width, cell);
-}
-
-static Grid grid_build(const Sites *sites, double skin, bool within) {
-    Grid grid = {.within = within};
-    for (int a = 0; a < sph_case.body_count; a++)
-        for (int b = 0; b < sph_case.body_count; b++) {
-            const double reach = link_between(sites->links, a, b)->reach;
-            if ((a == b) == within && reach > 0)
-                grid.width = fmax(grid.width, reach + skin);
-        }
-    for (int64_t i = sites->count - 1; i >= 0; i--) {
-        Cell cell;
-        if (locate(&grid, sites, i, &cell))
-            cells_add(&grid.cells, cell, sites->sites[i].body, (int32_t)i);
-    }
-    return grid;
-}
 
 static bool near_seam(const Site *site) {
     double low[3], high[3];
@@ -60,40 +24,41 @@ static bool bonded(const Site *a, const Site *b, bool seam) {
            !(seam && geometry_seam_cuts(sph_case.bodies[a->body].geometry, a->point, b->point));
 }
 
-static void collect(const Grid *grid, const Sites *sites, int64_t i, double skin, Vicinity *around,
-                    Shelf *shelf) {
-    Cell cell;
-    if (!grid->cells.items || !locate(grid, sites, i, &cell))
-        return;
-    if (!around->count || !cell_equal(cell, around->cell)) {
-        around->cell = cell;
-        around->count = cells_around(&grid->cells, cell, around->firsts);
-    }
+/* Append a site's partners from one grid, in any order and some perhaps twice. */
+static void collect(const Grid *grid, const Sites *sites, int64_t i, double skin, Shelf *shelf) {
+    Span spans[GRID_SPANS];
+    const int count = grid_around(grid, sites, i, spans);
+    int64_t most = shelf->count + 1;
+    for (int s = 0; s < count; s++)
+        most += spans[s].end - spans[s].begin;
+    shelf->partners = memory_grow(shelf->partners, &shelf->capacity, most, sizeof(Partner));
+
+    /* The bulk of the work, without a branch that depends on the distance. */
     const Site *site = &sites->sites[i];
-    const Link *links = link_between(sites->links, site->body, 0);
-    const bool seam = grid->within && near_seam(site);
-    for (int c = 0; c < around->count; c++)
-        for (int32_t at = around->firsts[c]; at >= 0;) {
-            const CellItem *item = &grid->cells.items[at];
-            const double reach = links[item->body].reach;
-            if ((item->body == site->body) != grid->within || reach == 0) {
-                at = item->next_body;
-                continue;
-            }
-            at = item->next;
-            const int32_t j = item->value;
+    const double *x = sites->motions[i].x, widest = grid->width * grid->width;
+    const int32_t body = site->body;
+    const bool within = grid->within;
+    int32_t *found = shelf->partners + shelf->count, *end = found;
+    for (int s = 0; s < count; s++)
+        for (const GridItem *item = spans[s].begin; item < spans[s].end; item++) {
             double apart[3];
-            const double squared = separation(sites->motions[i].x, sites->motions[j].x, apart);
-            if (squared > (reach + skin) * (reach + skin) || j == i)
-                continue;
-            const bool bond = grid->within && bonded(site, &sites->sites[j], seam);
-            if (bond && !site->worn && !sites->sites[j].worn)
-                continue;
-            if (shelf->count == shelf->capacity)
-                shelf->partners = memory_grow(shelf->partners, &shelf->capacity, shelf->count + 1,
-                                              sizeof(Partner));
-            shelf->partners[shelf->count++] = 2 * j + bond;
+            *end = (int32_t)(item - grid->items);
+            end += (separation(x, item->x, apart) <= widest) & ((item->body == body) == within);
         }
+
+    const bool seam = within && end > found && near_seam(site);
+    for (; found < end; found++) {
+        const GridItem *item = &grid->items[*found];
+        const Site *other = &sites->sites[item->site];
+        const double reach = link_between(sites->links, body, item->body)->reach;
+        double apart[3];
+        if (reach == 0 || other == site ||
+            separation(x, item->x, apart) > (reach + skin) * (reach + skin))
+            continue;
+        const bool bond = within && bonded(site, other, seam);
+        if (!bond || site->worn || other->worn)
+            shelf->partners[shelf->count++] = 2 * item->site + bond;
+    }
 }
 
 static int compare(const void *a, const void *b) {
@@ -114,22 +79,31 @@ static void sort(Partner *partners, int32_t count) {
     }
 }
 
+/* Sort and remove what is there twice. Returns how many are left. */
+static int32_t order(Partner *partners, int32_t count) {
+    sort(partners, count);
+    int32_t left = 0;
+    for (int32_t i = 0; i < count; i++)
+        if (!left || partners[i] != partners[left - 1])
+            partners[left++] = partners[i];
+    return left;
+}
+
 /* Fill a shelf and the rows of its sites. */
 static void fill_shelf(Partners *partners, const Sites *sites, const Grid grids[2], int64_t index) {
     Shelf shelf = {0};
-    Vicinity around[2] = {0};
     Row *rows = &partners->rows[index * SHELF_SITES];
     const int64_t first = sites->begin + index * SHELF_SITES;
     const int64_t count = sites->end - first < SHELF_SITES ? sites->end - first : SHELF_SITES;
     for (int64_t i = 0; i < count; i++) {
         const int64_t before = shelf.count;
         for (int g = 0; g < 2; g++)
-            collect(&grids[g], sites, first + i, partners->skin, &around[g], &shelf);
+            collect(&grids[g], sites, first + i, partners->skin, &shelf);
+        shelf.count = before + order(shelf.partners + before, (int32_t)(shelf.count - before));
         rows[i] = (Row){.count = (int32_t)(shelf.count - before), .site = (int32_t)(first + i)};
     }
     Partner *next = shelf.partners;
-    for (int64_t i = 0; next && i < count; i++) {
-        sort(next, rows[i].count);
+    for (int64_t i = 0; i < count; i++) {
         rows[i].partners = next;
         next += rows[i].count;
     }
@@ -152,7 +126,7 @@ void partners_find(Partners *partners, const Sites *sites, double skin) {
     for (int64_t index = 0; index < partners->shelf_count; index++)
         fill_shelf(partners, sites, grids, index);
     for (int g = 0; g < 2; g++)
-        cells_free(&grids[g].cells);
+        grid_free(&grids[g]);
 
     for (int64_t i = 0; i < own; i++)
         if (partners->rows[i].count)

@@ -7,7 +7,9 @@
 #include "contact/friction.h"
 #include "contact/guards.h"
 #include "contact/laws.h"
+#include "contact/spheres.h"
 #include "memory.h"
+#include "message.h"
 
 enum { MOST_TOUCHES = 4 /* bodies that can press on one particle at once */ };
 
@@ -15,7 +17,7 @@ static const double KERNEL_RADIUS = 2.5; /* in ranges, or spacings if those are 
 
 /* Parts of Link.stiffness: for each side's density, for a pair of spheres, for each side's
  * tangential spring. */
-static const double SIDE = 0.5, SPHERE = 0.5, TANGENT = 0.25;
+static const double SIDE = 0.5, SPHERE = 0.4, TANGENT = 0.25;
 
 /* A sphere whose overlaps add up to this many diameters is slipping through a layer. */
 static const double SQUEEZED = 0.9;
@@ -35,10 +37,11 @@ typedef struct {
 } Rest;
 
 static struct {
-    int per_site;
-    Touch *touches;   /* [site][per_site] */
-    double *energies; /* [row] */
-    Rest *rests;      /* by slot, then body */
+    int per_site, springs;
+    const real *shortfalls; /* [site] */
+    Touch *touches;         /* [site][per_site] */
+    double *energies;       /* [row] */
+    Rest *rests;            /* by slot, then body */
     int64_t touch_capacity, row_count, row_capacity, rest_count, rest_capacity;
 } penalty;
 
@@ -83,9 +86,9 @@ double penalty_calibrate(Link *link, double modulus, double lightness, bool with
             link->slope = fmax(link->slope, rise * SAMPLES / range);
         }
     }
-    /* Twice that of a flat interface, for particles pressed from two sides. It is also the highest
-     * frequency of closely packed spheres. */
-    return 2 * per_volume * lightness;
+    /* The highest frequency of closely packed spheres. It is 1.6 times that of a flat interface,
+     * which leaves room for steps and for particles pressed from two sides. */
+    return 4 * SPHERE * per_volume * lightness;
 }
 
 static bool is_penalty(const Link *link) {
@@ -108,7 +111,7 @@ static void note_rests(const Particles *p, const Link *links) {
     Sites sites = {.links = links};
     Partners partners = {0};
     sites_select(&sites, p, NULL, 0.01 * sph_case.spacing);
-    sites_move(&sites, NULL);
+    sites_move(&sites, p, NULL);
     partners_find(&partners, &sites, 0.01 * sph_case.spacing);
     for (int64_t r = 0; r < partners.count; r++) {
         const Row *row = &partners.rows[r];
@@ -129,8 +132,8 @@ static void note_rests(const Particles *p, const Link *links) {
     sites_free(&sites);
 }
 
-void penalty_setup(Particles *p, const Link *links) {
-    int springs = 0;
+void penalty_setup(Particles *p, Sites *sites) {
+    const Link *links = sites->links;
     for (int a = 0; a < sph_case.body_count; a++) {
         int touches = 0, rough = 0;
         for (int b = 0; b < sph_case.body_count; b++) {
@@ -139,9 +142,17 @@ void penalty_setup(Particles *p, const Link *links) {
             rough += is_penalty(link) && link->contact->friction > 0 && rough < MOST_TOUCHES;
         }
         penalty.per_site = touches > penalty.per_site ? touches : penalty.per_site;
-        springs = rough > springs ? rough : springs;
+        penalty.springs = rough > penalty.springs ? rough : penalty.springs;
+        sites->wearing |= link_between(links, a, a)->contact && sph_scheme.fields.damage >= 0;
     }
-    friction_setup(p, springs);
+    p->contact_fields = sites->wearing ? WEAR_FIELDS : 0;
+    friction_setup(p, penalty.springs);
+    if (p->contact_fields) {
+        /* Pages that no contact writes to take no memory. */
+        p->contact = calloc((size_t)(p->owned * PACKET + 1) * p->contact_fields, sizeof(real));
+        if (!p->contact)
+            message_fatal("out of memory for the state of contact");
+    }
     if (penalty.per_site)
         note_rests(p, links);
 }
@@ -189,7 +200,6 @@ static Press press_between(const Sites *sites, int32_t i, const Run *run, const 
     press.pressure = SIDE * link->stiffness * depth / link->slope;
     press.energy = SIDE * link->stiffness * site->share * depth * depth / 2;
     const double steepness = 12 * press.pressure / (link->reach * link->reach);
-    const double broken = body_broken_phase(run->body);
     double sound = 0;
     for (int32_t n = 0; n < run->count; n++) {
         const int32_t j = partner_site(run->partners[n]);
@@ -201,10 +211,10 @@ static Press press_between(const Sites *sites, int32_t i, const Run *run, const 
         add_weight(&press, shares * q, own, &sites->motions[j]);
         for (int k = 0; k < 3; k++)
             press.load[k] += steepness * shares * apart[k];
-        sound += sites->motions[j].phase > broken ? shares * q : 0;
+        sound += sites->motions[j].stage != STAGE_BROKEN ? shares * q : 0;
     }
     press.breached =
-        own->phase > body_broken_phase(site->body) &&
+        own->stage != STAGE_BROKEN &&
         sound / site->share > fmax(link->inside, start + link->slope * link->reach / 8);
     return press;
 }
@@ -217,29 +227,28 @@ typedef struct {
 static inline bool spheres_meet(const Sites *sites, int32_t i, Partner partner, const Link *link,
                                 Spheres *spheres) {
     const int32_t j = partner_site(partner);
-    const Motion *own = &sites->motions[i], *other = &sites->motions[j];
-    double apart[3], at_rest[3];
-    const double squared = separation(own->x, other->x, apart);
-    if (!(squared < link->reach * link->reach) || squared == 0)
+    double apart[3];
+    const double squared = separation(sites->motions[i].x, sites->motions[j].x, apart);
+    const double full = spheres_diameter(sites, i, partner, link->reach, squared);
+    if (full == 0)
+        return false;
+    const real *shortfalls = penalty.shortfalls;
+    const double shrunk =
+        link->reach - (shortfalls[i] > shortfalls[j] ? shortfalls[i] : shortfalls[j]);
+    const double r = sqrt(squared);
+    spheres->overlap = (shrunk < full ? shrunk : full) - r;
+    if (!(spheres->overlap > 0))
         return false;
     const Site *a = &sites->sites[i], *b = &sites->sites[j];
-    const double broken = body_broken_phase(a->body), damaged = body_damaged_phase(a->body);
-    if (partner_bonded(partner) && own->phase > broken && other->phase > broken)
-        return false;
-    if (!(a->surface || own->phase < damaged) || !(b->surface || other->phase < damaged))
-        return false;
-    const double r = sqrt(squared), rest = sqrt(separation(a->point, b->point, at_rest));
-    spheres->overlap = (rest < link->reach ? rest : link->reach) - r;
     const double share = a->share < b->share ? a->share : b->share;
     spheres->force = SPHERE * link->stiffness * share * spheres->overlap;
     for (int k = 0; k < 3; k++)
         spheres->normal[k] = apart[k] / r;
-    return spheres->overlap > 0;
+    return true;
 }
 
 /* Each of two spheres takes half of their energy and of their load. */
 static Press press_within(const Sites *sites, int32_t i, const Run *run, const Link *link) {
-    const double broken = body_broken_phase(run->body);
     Press press = {0};
     double squeeze = 0;
     for (int32_t n = 0; n < run->count; n++) {
@@ -251,9 +260,9 @@ static Press press_within(const Sites *sites, int32_t i, const Run *run, const L
         press.energy += spheres.force * spheres.overlap / 4;
         for (int k = 0; k < 3; k++)
             press.load[k] += spheres.force * spheres.normal[k] / 2;
-        squeeze += other->phase > broken ? spheres.overlap : 0;
+        squeeze += other->stage != STAGE_BROKEN ? spheres.overlap : 0;
     }
-    press.breached = sites->motions[i].phase > broken && squeeze > SQUEEZED * link->reach;
+    press.breached = sites->motions[i].stage != STAGE_BROKEN && squeeze > SQUEEZED * link->reach;
     return press;
 }
 
@@ -318,11 +327,12 @@ void penalty_press(Particles *p, Sites *sites, const Partners *partners, const S
     penalty.energies =
         memory_grow(penalty.energies, &penalty.row_capacity, partners->count + 1, sizeof(double));
     penalty.row_count = partners->count;
+    penalty.shortfalls = spheres_resize(p, sites, partners);
 #pragma omp parallel for schedule(dynamic, 64) if (partners->count > THREADED_ROWS)
     for (int64_t r = 0; r < partners->count; r++)
         penalty.energies[r] =
             press_row(p, sites, &partners->rows[r], step, &ledgers[omp_get_thread_num()]);
-    if (p->contact)
+    if (penalty.springs)
         store_springs(p, sites, partners, ledgers);
     exchange_update(&sites->exchange, penalty.touches, size);
 }

@@ -10,8 +10,8 @@
 #include "memory.h"
 #include "message.h"
 
-/* A particle is worn this far above the phase at which it counts as damaged. */
-static const double WEAR_MARGIN = 0.2;
+/* Phases, as parts of the way from broken to intact. */
+static const double DAMAGED = 0.5, WORN = 0.7;
 
 typedef struct {
     Cell cell;
@@ -40,25 +40,41 @@ static bool touches_itself(const Link *links, int body) {
     return link_between(links, body, body)->reach > 0;
 }
 
+static inline double broken_phase(int body) {
+    const double limit =
+        body_is_rigid(body) ? 0 : sph_case.materials[sph_case.bodies[body].material].soft_limit;
+    return limit > 0.1 ? limit : 0.1;
+}
+
+static inline Stage kept_stage(const Particles *p, int64_t slot) {
+    return (Stage)p->contact[slot * p->contact_fields + WEAR_STAGE];
+}
+
+static inline double phase_above_broken(int body, double part) {
+    const double broken = broken_phase(body);
+    return broken + part * (1 - broken);
+}
+
 static inline unsigned lanes_below(const real *state, int64_t packet, double phase) {
     unsigned lanes = 0;
-    if (state && sph_scheme.fields.damage >= 0) {
-        const real *damage = &state[shared_at(packet * PACKET, sph_scheme.fields.damage)];
-        for (int lane = 0; lane < PACKET; lane++)
-            lanes |= (unsigned)(1 - (double)damage[lane] < phase) << lane;
-    }
+    const real *damage = &state[shared_at(packet * PACKET, sph_scheme.fields.damage)];
+    for (int lane = 0; lane < PACKET; lane++)
+        lanes |= (unsigned)(1 - (double)damage[lane] < phase) << lane;
     return lanes;
 }
 
-static void add_faces_and_wear(Survey *survey, uint16_t *worn) {
+static void add_faces_and_wear(Survey *survey, Sites *sites) {
     const Particles *p = survey->p;
 #pragma omp parallel for schedule(static)
     for (int64_t packet = 0; packet < p->owned; packet++) {
         const int body = p->places[packet].body;
         if (!touches_itself(survey->links, body))
             continue;
-        unsigned lanes = lanes_below(survey->state, packet, body_damaged_phase(body) + WEAR_MARGIN);
-        worn[packet] = (uint16_t)lanes;
+        unsigned lanes =
+            sites->wearing ? lanes_below(survey->state, packet, phase_above_broken(body, WORN)) : 0;
+        for (int lane = 0; sites->wearing && lane < PACKET; lane++)
+            lanes |= (unsigned)(kept_stage(p, packet * PACKET + lane) != STAGE_SOUND) << lane;
+        sites->worn[packet] = (uint16_t)lanes;
         for (int lane = 0; lane < PACKET; lane++)
             lanes |= (unsigned)((p->faces[packet * PACKET + lane] & FACE_ANY) != 0) << lane;
         survey->lanes[packet] |= lanes & p->lanes[packet].alive;
@@ -235,7 +251,7 @@ void sites_select(Sites *sites, const Particles *p, const real *state, double sk
     survey.lanes = memory_zeroed(p->owned + 1, sizeof(uint16_t));
 
     Bounds *boxes = bounds_cull(p, state, sites->links, survey.width, survey.lanes);
-    add_faces_and_wear(&survey, sites->worn);
+    add_faces_and_wear(&survey, sites);
     list_patches(&survey);
     share_patches(&survey, boxes);
     for (int64_t i = 0; i < survey.patch_count; i++)
@@ -251,22 +267,29 @@ void sites_select(Sites *sites, const Particles *p, const real *state, double sk
 }
 
 bool sites_miss_damage(const Sites *sites, const Particles *p, const real *state) {
-    bool possible = false;
-    for (int b = 0; b < sph_case.body_count; b++)
-        possible |= touches_itself(sites->links, b);
-    if (!possible || sph_scheme.fields.damage < 0)
+    if (!sites->wearing)
         return false;
     unsigned missed = 0;
 #pragma omp parallel for schedule(static) reduction(| : missed)
     for (int64_t packet = 0; packet < p->owned; packet++) {
         const int body = p->places[packet].body;
         if (touches_itself(sites->links, body))
-            missed |= lanes_below(state, packet, body_damaged_phase(body)) & ~sites->worn[packet];
+            missed |= lanes_below(state, packet, phase_above_broken(body, DAMAGED)) &
+                      ~sites->worn[packet];
     }
     return missed != 0;
 }
 
-void sites_move(Sites *sites, const real *state) {
+static inline Stage stage_of(const Site *site, const Particles *p, const real *state) {
+    const double phase = particle_phase(state, site->slot);
+    const Stage now = phase <= broken_phase(site->body)                 ? STAGE_BROKEN
+                      : phase < phase_above_broken(site->body, DAMAGED) ? STAGE_DAMAGED
+                                                                        : STAGE_SOUND;
+    const Stage before = site->worn ? kept_stage(p, site->slot) : STAGE_SOUND;
+    return now > before ? now : before;
+}
+
+void sites_move(Sites *sites, const Particles *p, const real *state) {
 #pragma omp parallel for schedule(static) if (sites->count > THREADED_SITES)
     for (int64_t i = sites->begin; i < sites->end; i++) {
         const Site *site = &sites->sites[i];
@@ -277,7 +300,7 @@ void sites_move(Sites *sites, const real *state) {
             motion->x[k] = site->point[k] + (fields ? fields[k * PACKET] : 0);
             motion->v[k] = fields ? fields[(dimension + k) * PACKET] : 0;
         }
-        motion->phase = state ? particle_phase(state, site->slot) : 1;
+        motion->stage = state ? stage_of(site, p, state) : STAGE_SOUND;
     }
     exchange_update(&sites->exchange, sites->motions, sizeof(Motion));
 }
@@ -287,5 +310,5 @@ void sites_free(Sites *sites) {
     free(sites->motions);
     free(sites->worn);
     exchange_free(&sites->exchange);
-    *sites = (Sites){.links = sites->links};
+    *sites = (Sites){.links = sites->links, .wearing = sites->wearing};
 }

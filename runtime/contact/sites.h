@@ -16,24 +16,29 @@ typedef struct {
     bool surface, worn; /* set only in a body that touches itself; worn: may soon be damaged */
 } Site;
 
+/* By the phase; in a body that touches itself, by the lowest so far. Broken particles are debris,
+ * and damaged ones include the layer beside them, which is a crack's face. */
+typedef enum { STAGE_SOUND, STAGE_DAMAGED, STAGE_BROKEN } Stage;
+
+/* The first fields of Particles.contact if a body that can break touches itself. */
+enum { WEAR_STAGE, WEAR_SHORTFALL, WEAR_FIELDS };
+
 typedef struct {
-    double x[3], v[3], phase;
+    double x[3], v[3];
+    Stage stage;
 } Motion;
 
 /* This rank's sites, from `begin` to `end`, among copies of the other ranks' sites near them.
  * All are in the order of the particles' global index. */
 typedef struct {
     const Link *links;
+    bool wearing; /* Particles.contact has the WEAR fields */
     int64_t count, begin, end;
     Site *sites;
     Motion *motions;
     uint16_t *worn; /* [owned packet]: lanes */
     Exchange exchange;
 } Sites;
-
-/* The phase below which a particle takes part in the contact of a body with itself. It includes
- * the layer beside a crack's soft particles, which is the crack's face. */
-static inline double body_damaged_phase(int body) { return body_broken_phase(body) + 0.45; }
 
 /* Select every particle within reach + skin of one that it is linked to. A NULL state is the
  * reference state. Collective. */
@@ -43,7 +48,7 @@ void sites_select(Sites *sites, const Particles *p, const real *state, double sk
 bool sites_miss_damage(const Sites *sites, const Particles *p, const real *state);
 
 /* Bring `motions` up to date. Collective. */
-void sites_move(Sites *sites, const real *state);
+void sites_move(Sites *sites, const Particles *p, const real *state);
 
 void sites_free(Sites *sites);
 
