@@ -64,16 +64,17 @@ def _plane(numbers, dimension):
 
 
 def empty(dimension, **model):
+    step = DT / 3 if model.get("integrator") == "predictor-corrector" else DT
     return {
         "format": 1,
         "name": "variant",
         "model": {"dimension": dimension, "spacing": DX, **model},
         "materials": dict(MATERIALS),
         "bodies": {},
-        "time": {"step": DT, "end": STEPS * DT},
+        "time": {"step": step, "end": STEPS * DT},
         "output": {
             "frames": 4 * DT,
-            "history": DT,
+            "history": step,
             "fields": ["stress", "von_mises", "history"],
         },
     }
@@ -183,7 +184,7 @@ def featured(dimension, **model):
         "moved": {
             "body": "held",
             "where": before(held, 2),
-            "displacement": {last: f"{0.05 * DX} * sin(t / {7 * DT}) * (1 + {wave})"},
+            "displacement": {last: f"{0.05 * DX} * sin(0.1 + t / {7 * DT}) * (1 + {wave})"},
         },
         "intact": {
             "body": "cracked",

@@ -63,16 +63,30 @@ class Body:
         self._loads.append((where, np.ones(len(where)), value))
 
     def add_force(self, where, value):
-        self._loads.append((where, 1 / (self.density * self.volume[where].sum()), value))
+        scale = 1 / (self.density * self.volume[where].sum())
+        if self.model.momentum == "paper":  # by the largest n·C n of a particle's exposed faces
+            axes = np.eye(self.model.dimension)
+            factor = np.max(
+                [self._exposed(n) * (self.bonds.C @ n @ n) for n in (*axes, *-axes)], axis=0
+            )
+            scale = scale * np.where(factor > 0, factor, 1)
+        self._loads.append((where, scale, value))
 
     def add_traction(self, where, normal, value):
         scale = 1 / (self.density * self.size)
         if self.model.momentum == "paper":
             scale = scale * (self.bonds.C @ normal @ normal)
-        self._loads.append((where & self.bonds.exposed(normal, self.model.spacing), scale, value))
+        self._loads.append((where & self._exposed(normal), scale, value))
 
     def add_pressure(self, where, normal, value):
         self.add_traction(where, normal, lambda X, t: -np.multiply.outer(value(X, t), normal))
+
+    def initial_motion(self):
+        """u and v at time 0, where the constraints hold already."""
+        state = {"displacement": np.zeros_like(self.points), "velocity": self.velocity.copy()}
+        for c in self.constraints:
+            state[c.kind][c.where, c.axis] = c.value(self.points[c.where], 0.0)
+        return state["displacement"], state["velocity"]
 
     def initial_damage(self):
         """s and H at time 0."""
@@ -156,6 +170,9 @@ class Body:
         length = fracture.length
         surface = (1 - s) ** 2 / (4 * length) - length * (s - 1) * self.laplacian(s)
         return self.volume @ (fracture.energy * surface)
+
+    def _exposed(self, normal):
+        return self.bonds.exposed(normal, self.model.spacing)
 
     def _hourglass_stiffness(self, s):
         fade = np.clip(4 * s - 3, 0, 1) * ~self.soft(s)

@@ -53,7 +53,7 @@ def simulate(body, dt, steps):
 
 
 def leapfrog(body, dt):
-    u, v = np.zeros_like(body.points), body.velocity
+    u, v = body.initial_motion()
     s, H = body.initial_damage()
     rate, c = np.zeros_like(s), body.wave_speed
     for n in itertools.count():
@@ -72,14 +72,14 @@ def leapfrog(body, dt):
 
 
 def predictor_corrector(body, dt):
-    u, v = np.zeros_like(body.points), body.velocity
+    u, v = body.initial_motion()
     s, H = body.initial_damage()
     a, rate, rate_change, c = np.zeros_like(u), np.zeros_like(s), np.zeros_like(s), body.wave_speed
     for n in itertools.count():
         t, middle, end = n * dt, (n + 0.5) * dt, (n + 1) * dt
         yield Snapshot(body, t, u, v, s, H)
 
-        v_half = body.constrain(u, v + dt / 2 * a, middle, middle, dt / 2)
+        v_half = v + dt / 2 * a
         u_half = u + dt / 2 * v_half
         rate_half = rate + dt / 2 * rate_change
         s_half = body.admissible(s + dt / 2 * rate_half)
@@ -92,8 +92,8 @@ def predictor_corrector(body, dt):
             y = np.minimum(y, (0.75 * fracture.length / (c * dt)) ** 2)
             rate_change = _drive(body, s_half, y) - c / fracture.length * np.sqrt(y) * rate_half
 
-        v = body.constrain(u, v + dt * a, end, end, dt)
-        u = u + dt * v
+        corrected = body.constrain(u, v + dt * a, end, end, dt)
+        u, v, a = u + dt * corrected, corrected, (corrected - v) / dt
         rate = rate + dt * rate_change
         s = body.admissible(s + dt * rate)
 
