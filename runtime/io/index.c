@@ -16,7 +16,7 @@ static struct {
     int64_t count, capacity;
     int64_t listed, size; /* frames and bytes in the file */
     double written;       /* when */
-    bool stale;
+    bool stale, urgent;
 } series;
 
 static void add_item(Text *text, const char *folder, const char *file, const Dataset *dataset) {
@@ -94,7 +94,7 @@ void index_add(Frame frame) {
     series.stale = true;
 }
 
-bool index_flush(void) {
+static bool index_update(void) {
     if (!series.stale)
         return true;
     /* Readers take an empty collection for a damaged one. */
@@ -106,9 +106,16 @@ bool index_flush(void) {
     return true;
 }
 
+bool index_flush(void) {
+    series.urgent = true;
+    return index_update();
+}
+
 bool index_refresh(void) {
     const int64_t least_frame_size = series.particles * 7 * (int64_t)sizeof(real);
     const bool cheap = series.size < SHORT_INDEX ||
                        series.size <= (series.count - series.listed) * least_frame_size;
-    return cheap || omp_get_wtime() > series.written + longest_delay ? index_flush() : true;
+    const bool due = series.urgent || omp_get_wtime() > series.written + longest_delay;
+    series.urgent = false;
+    return cheap || due ? index_update() : true;
 }

@@ -50,7 +50,8 @@ void index_begin(const char *folder, int64_t particles);
 void index_add(Frame frame);
 
 /* Replace results.xdmf if it is out of date. The first may put that off while it would cost more
- * than the frames that it adds. */
+ * than the frames that it adds, but not right after a flush: a run that stops writes one more frame
+ * after its checkpoint. */
 bool index_refresh(void);
 bool index_flush(void);
 

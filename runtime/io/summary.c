@@ -4,6 +4,7 @@
 #include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "build_info.h"
 #include "comm.h"
@@ -119,8 +120,9 @@ bool summary_write(const char *folder, const Particles *p, const Summary *summar
     if (comm_rank() > 0)
         return outcome_share(false);
 
-    /* No run counts as finished before its results are safe. */
-    const bool flushed = !folder || folder_flush();
+    /* No run counts as finished before its results are safe. One that has stopped has flushed them
+     * with its checkpoint, and one under way need not pay for that at every summary. */
+    const bool flushed = !folder || strcmp(summary->status, "stopped") == 0 || folder_flush();
     Summary shown = *summary;
     if (!flushed) {
         shown.status = "failed";
