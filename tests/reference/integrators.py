@@ -77,8 +77,6 @@ def predictor_corrector(body, dt):
     a, rate, rate_change, c = np.zeros_like(u), np.zeros_like(s), np.zeros_like(s), body.wave_speed
     for n in itertools.count():
         t, middle, end = n * dt, (n + 0.5) * dt, (n + 1) * dt
-        yield Snapshot(body, t, u, v, s, H)
-
         v_half = v + dt / 2 * a
         u_half = u + dt / 2 * v_half
         rate_half = rate + dt / 2 * rate_change
@@ -86,6 +84,8 @@ def predictor_corrector(body, dt):
 
         response = body.response(u_half, s_half)
         H = np.maximum(H, response.tensile)
+        yield Snapshot(body, t, u, v, s, H)  # H as this step uses it, as in leapfrog
+
         a = body.acceleration(response, u_half, v_half, s_half, middle)
         if fracture := body.material.fracture:
             y = 1 + 4 * fracture.length * H / fracture.energy
