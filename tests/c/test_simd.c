@@ -1,6 +1,7 @@
 /* Checks one instruction set's header, named by -DSIMD_HEADER, and the elementary functions. */
 #include SIMD_HEADER
 #include "simd/elementary.h"
+#include "simd/records.h"
 
 #include <stdio.h>
 
@@ -58,6 +59,22 @@ static void test_memory(void) {
     CHECK_LANES(vec_shift(lo, hi, LANES - 1), l + LANES - 1);
     CHECK_LANES(vec_shift(lo, hi, LANES), l + LANES);
 #endif
+}
+
+static void test_records(void) {
+    enum { STRIDE = 12 };
+    _Alignas(64) real data[3 * LANES * STRIDE], copy[LANES * STRIDE] = {0};
+    int32_t index[LANES];
+    for (int i = 0; i < 3 * LANES * STRIDE; i++)
+        data[i] = (real)i;
+    EACH_LANE index[l] = (7 * l + 2) % (3 * LANES);
+    vec fields[4];
+    records_gather(data + 4, index, STRIDE, fields);
+    records_store(copy + 8, STRIDE, fields);
+    for (int k = 0; k < 4; k++) {
+        CHECK_LANES(fields[k], index[l] * STRIDE + 4 + k);
+        EACH_LANE CHECK(copy[l * STRIDE + 8 + k] == lane(fields[k], l) && !copy[l * STRIDE + k]);
+    }
 }
 
 static void test_arithmetic(void) {
@@ -181,6 +198,7 @@ static void test_pow(void) {
 
 int main(void) {
     test_memory();
+    test_records();
     test_arithmetic();
     test_masks();
     TEST_ACCURACY(vec_recip, exact_recip, 2);
