@@ -25,7 +25,7 @@ void rigid_move(Particles *p, const Step *step, Ledger *ledgers) {
             message_error(body->key, "the velocity is not finite at t = %g s", step->velocity_time);
         for (int k = 0; k < 3; k++)
             speed_squared += (double)(real)velocity[k] * (real)velocity[k];
-        ledgers[0].fastest = fmax(ledgers[0].fastest, speed_squared);
+        ledger_note(&ledgers[0], speed_squared);
 
         const Span span = body_span(p, index);
         const int64_t first = span.first / PACKET, last = span.last / PACKET;

@@ -51,6 +51,12 @@ static inline bool vector_finite(const double value[3]) {
     return isfinite((real)value[0]) && isfinite((real)value[1]) && isfinite((real)value[2]);
 }
 
+/* A NaN counts as infinitely fast, so that the run stops while `now` is still sound. */
+static inline void ledger_note(Ledger *ledger, double speed_squared) {
+    if (!(speed_squared <= ledger->fastest))
+        ledger->fastest = isnan(speed_squared) ? INFINITY : speed_squared;
+}
+
 /* Keep Ledger.fastest up to date after changing a particle's next.v. */
 static inline void ledger_note_speed(Ledger *ledger, const Particles *p, int64_t slot) {
     double sum = 0;
@@ -58,8 +64,7 @@ static inline void ledger_note_speed(Ledger *ledger, const Particles *p, int64_t
         const double velocity = p->next[velocity_at(slot, k)];
         sum += velocity * velocity;
     }
-    if (sum > ledger->fastest)
-        ledger->fastest = sum;
+    ledger_note(ledger, sum);
 }
 
 static inline void sum_add_nonzero(Sum *sum, double term) {
