@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import test_variants_cases as cases
 from scipy.spatial.transform import Rotation
-from sphrac.results import energy_residual
 from test_variants_cases import AXES, DX, box, metres
 from test_variants_support import members, run
+
+from sphrac.results import energy_residual
 
 BRANCHING = Path(__file__).parents[1] / "specs" / "branching.toml"
 

@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 import pytest
 import reference
-import sphrac
 from scipy.spatial import KDTree
+
+import sphrac
 from sphrac.toolchain import cpu
 
 ISAS = ("scalar", "avx2", "avx512", "neon")
