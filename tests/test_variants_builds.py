@@ -62,15 +62,16 @@ def test_sources_and_binary_do_not_depend_on_the_folder(tmp_path, monkeypatch):
     def built(folder):
         folder.mkdir(parents=True)
         monkeypatch.chdir(folder)
-        monkeypatch.setenv("SPHRAC_CACHE", str(folder / "cache"))
-        source = driver.build(sphrac.load(cases.featured(1)).case, folder / "out").parent
+        source = driver.build(sphrac.load(cases.sizes(2)).case, folder / "out").parent
         return {
             str(path.relative_to(source)): path.read_bytes()
             for path in source.rglob("*")
             if path.is_file()
         }
 
-    first, second = built(tmp_path / "a"), built(tmp_path / "deeper" / "and longer")
+    first = built(tmp_path / "a")
+    monkeypatch.setenv("SPHRAC_CACHE", str(tmp_path / "empty cache"))
+    second = built(tmp_path / "deeper" / "and longer")
     assert "solver" in first and first.keys() == second.keys()
     assert [name for name in first if first[name] != second[name]] == []
 
