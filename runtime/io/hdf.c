@@ -131,7 +131,9 @@ void hdf_close(HdfFile file) {
 }
 
 static bool attribute_read(hid_t file, const char *name, ValueType kind, void *value, size_t size) {
+    overlook_leaks(true);
     const hid_t id = H5Aopen(file, name, H5P_DEFAULT);
+    overlook_leaks(false);
     if (id < 0)
         return false;
     const hid_t type = type_create(kind, size), space = H5Aget_space(id);
