@@ -157,7 +157,7 @@ def test_a_fault_on_one_rank_ends_all_with_the_messages_of_a_single_rank(tmp_pat
     assert result.stderr.count("error: loads.pull: the value is not finite") == 1
     assert sorted(errors(result)) == sorted(errors(call(program, tmp_path / "alone")))
     assert summary(tmp_path)["status"] == "failed"
-    assert len(Results(tmp_path).times) == 3  # at 0, at 2 us and at the fault
+    assert assert_readable(tmp_path) == 3  # at 0, at 2 us and at the fault
 
 
 def test_a_refusal_is_printed_once(tmp_path):
