@@ -16,7 +16,8 @@ SAMPLES = 12  # per spacing and axis, to measure the areas
 
 def cell_centres(per_spacing: int) -> np.ndarray:
     x, y = (np.arange(count * per_spacing) + 0.5 for count in (COLUMNS, ROWS))
-    return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2) * SPACING / per_spacing
+    cells = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    return np.asarray(cells * SPACING / per_spacing)
 
 
 def plate() -> np.ndarray:

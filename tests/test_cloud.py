@@ -118,7 +118,8 @@ def impact(tmp_path_factory):
 def test_contact_hands_momentum_from_cloud_to_cloud(impact):
     _, results = impact
     target, striker = members(results, "target"), members(results, "striker")
-    assert results.frame(1)["velocity"][target, 1].mean() < -5
+    apart, touching = (results.frame(n)["velocity"][target, 1].mean() for n in (1, 2))
+    assert abs(apart) < 1 and touching < -5  # the gap of one spacing closes in between
     assert results.frame(-1)["velocity"][striker, 1].mean() > -60
     assert results.history["floor.force_y"].any()
     height = results.points[:, 1] + results.frame(-1)["displacement"][:, 1]
