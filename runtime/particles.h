@@ -101,12 +101,13 @@ static inline int64_t particle_id(const Particles *p, int64_t slot) {
 
 /* The reference position. */
 static inline void particle_point(const Particles *p, int64_t slot, double point[3]) {
+    const Place *place = &p->places[slot / PACKET];
     for (int k = 0; k < 3; k++) {
         if (p->points) {
             point[k] = p->points[3 * slot + k];
         } else {
             const int64_t lane = k == p->lane_axis ? slot % PACKET : 0;
-            const double cell = (double)(p->places[slot / PACKET].cell[k] + lane);
+            const double cell = (double)(place->cell[k] + lane);
             point[k] = k < sph_case.dimension ? (cell + 0.5) * sph_case.spacing : 0;
         }
     }

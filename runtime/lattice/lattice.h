@@ -37,7 +37,8 @@ typedef struct {
     unsigned tasks;
     const Shape *const *shapes;
     Tally *tally;
-    real *scratch;
+    real *scratch;  /* this row's sums */
+    ptrdiff_t rows; /* the sums are taken for so many rows at once, from this one on */
     real *const *input, *const *stress; /* this row, by planes from the run's: -reach to reach */
     const int32_t *packets;             /* by position */
     ptrdiff_t first, last;              /* positions first to last - 1 */
@@ -47,7 +48,9 @@ typedef struct {
 
 typedef struct {
     void (*load)(const Run *run);
+    void (*strain_sums)(const Run *run);
     void (*stress)(const Run *run);
+    void (*force_sums)(const Run *run);
     void (*force)(const Run *run);
 } LatticeKernels;
 

@@ -6,7 +6,7 @@
 #include "grid.h"
 #include "memory.h"
 
-enum { POSITIONS = 64, MOST_DEPTH = 2 * MOST_REACH + 2 };
+enum { POSITIONS = 64, HUGE_PAGES = (4 << 20) / sizeof(real) };
 
 typedef struct {
     int depth, rows; /* planes; rows of a plane, the margins included */
@@ -30,10 +30,11 @@ typedef struct {
 
 static Worker **workers;
 
-static Ring ring_new(int depth, int margin, int fields) {
+static Ring ring_new(int depth, int margin, int fields, real **space) {
     Ring ring = {depth, lattice_plan.rows + 2 * margin, margin, fields, NULL, NULL};
     const int64_t rows = (int64_t)depth * ring.rows;
-    ring.values = memory_zeroed(rows * fields * lattice_plan.line, sizeof(real));
+    ring.values = *space;
+    *space += rows * fields * lattice_plan.line;
     ring.present = memory_zeroed(rows, sizeof *ring.present);
     return ring;
 }
@@ -44,11 +45,17 @@ void rings_prepare(void) {
 #pragma omp parallel
     {
         Worker *w = memory_zeroed(1, sizeof *w);
-        w->input = ring_new(2 * plan->reach[2] + 2, 2 * plan->reach[1], plan->input_fields);
-        w->stress = ring_new(2 * plan->reach[2] + 1, plan->reach[1], plan->stress_fields);
+        const int64_t planes = 2 * plan->reach[2] + 2, rows = plan->rows + 4 * plan->reach[1];
+        const int64_t lines = planes * rows * (plan->input_fields + plan->stress_fields);
+        const int64_t reals = (lines + rows * plan->scratch_lines) * plan->line;
+        /* On huge pages a ring spreads evenly over the cache, and needs few page walks. */
+        real *space = memory_untouched(reals + HUGE_PAGES, sizeof(real));
+        w->scratch = memset(space, 0, (size_t)reals * sizeof(real));
+        space += rows * plan->scratch_lines * plan->line;
+        w->input = ring_new(2 * plan->reach[2] + 2, 2 * plan->reach[1], plan->input_fields, &space);
+        w->stress = ring_new(2 * plan->reach[2] + 1, plan->reach[1], plan->stress_fields, &space);
         w->packets =
             memory_zeroed((int64_t)w->input.depth * w->input.rows, POSITIONS * sizeof(int32_t));
-        w->scratch = memory_zeroed((int64_t)plan->scratch_lines * plan->line, sizeof(real));
         workers[omp_get_thread_num()] = w;
     }
 }
@@ -84,6 +91,7 @@ static void ring_aim(const Ring *ring, int plane, int row, real **rows) {
 }
 
 static void next_row(Worker *w) {
+    w->run.scratch += (ptrdiff_t)lattice_plan.scratch_lines * lattice_plan.line;
     for (int n = -lattice_plan.reach[2]; n <= lattice_plan.reach[2]; n++) {
         w->input_rows[MOST_REACH + n] += row_size(&w->input);
         w->stress_rows[MOST_REACH + n] += row_size(&w->stress);
@@ -96,10 +104,12 @@ static uint64_t window(int cells) {
     return ((1ull << (tile_packets() + 2 * margin)) - 1) << (lattice_plan.pad - margin);
 }
 
+static uint64_t without_first_run(uint64_t bits) { return bits & (bits + (bits & -bits)); }
+
 /* Call a kernel for each run of set bits. */
 static void call(Worker *w, void (*kernel)(const Run *), uint64_t present, uint64_t own) {
     while (present) {
-        const uint64_t rest = present & (present + (present & -present));
+        const uint64_t rest = without_first_run(present);
         const uint64_t run = present ^ rest, mine = run & own;
         w->run.first = __builtin_ctzll(run);
         w->run.last = 64 - __builtin_clzll(run);
@@ -124,8 +134,15 @@ static uint64_t gather_row(const int64_t tiles[3], int row, uint64_t wanted, int
         if (!here)
             continue;
         int32_t packet = along ? source.first : row_packet(source, __builtin_ctzll(here) - shift);
-        for (uint64_t left = here; left; left &= left - 1)
-            packets[__builtin_ctzll(left)] = packet++;
+        for (uint64_t left = here; left;) {
+            const uint64_t rest = without_first_run(left);
+            const int first = __builtin_ctzll(left), count = 64 - __builtin_clzll(left ^ rest) - first;
+#pragma omp simd
+            for (int n = 0; n < count; n++)
+                packets[first + n] = packet + n;
+            packet += count;
+            left = rest;
+        }
         present |= here;
     }
     return present;
@@ -162,30 +179,58 @@ static int64_t coming_row(const Worker *w, int plane, int row) {
     return first > lattice_plan.pad ? first - lattice_plan.pad : 0;
 }
 
+/* The rows of a plane from the first with a packet in `wanted` to the last, and their positions. */
+typedef struct {
+    int first, last;
+    uint64_t present;
+} Extent;
+
+/* Also aims the run at the first row. */
+static Extent extent_of(Worker *w, int plane, int margin, uint64_t wanted) {
+    const uint64_t *present = w->input.present + ring_index(&w->input, plane, 0);
+    Extent extent = {0};
+    for (int row = -margin; row < lattice_plan.rows + margin; row++) {
+        if (!(present[row] & wanted))
+            continue;
+        extent.first = extent.present ? extent.first : row;
+        extent.last = row + 1;
+        extent.present |= present[row] & wanted;
+    }
+    ring_aim(&w->input, plane, extent.first, w->input_rows);
+    ring_aim(&w->stress, plane, extent.first, w->stress_rows);
+    w->run.scratch = w->scratch;
+    w->run.rows = extent.last - extent.first;
+    return extent;
+}
+
+/* Sums overwrite up to two packets before their run, so runs one packet apart are joined. */
+static uint64_t joined(uint64_t present) { return present | (present << 1 & present >> 1); }
+
 static void stress_plane(Worker *w, int plane) {
     const int rows = lattice_plan.rows, margin = w->stress.margin;
     const uint64_t wanted = window(lattice_plan.reach[0]);
     const uint64_t own = plane >= 0 && plane < w->length ? window(0) : 0;
-    ptrdiff_t from = ring_index(&w->input, plane, -margin),
-              to = ring_index(&w->stress, plane, -margin);
-    ring_aim(&w->input, plane, -margin, w->input_rows);
-    ring_aim(&w->stress, plane, -margin, w->stress_rows);
-    for (int row = -margin; row < rows + margin; row++, from++, to++, next_row(w)) {
-        const uint64_t present = w->input.present[from] & wanted;
-        ring_claim(&w->stress, to, present);
-        w->run.packets = w->packets + from * POSITIONS;
+    const ptrdiff_t from = ring_index(&w->input, plane, 0), to = ring_index(&w->stress, plane, 0);
+    for (int row = -margin; row < rows + margin; row++)
+        ring_claim(&w->stress, to + row, w->input.present[from + row] & wanted);
+
+    const Extent extent = extent_of(w, plane, margin, wanted);
+    call(w, w->kernels->strain_sums, joined(extent.present), own);
+    for (int row = extent.first; row < extent.last; row++, next_row(w)) {
+        w->run.packets = w->packets + (from + row) * POSITIONS;
         w->run.coming = coming_row(w, plane, row);
-        call(w, w->kernels->stress, present, row >= 0 && row < rows ? own : 0);
+        call(w, w->kernels->stress, w->stress.present[to + row], row >= 0 && row < rows ? own : 0);
     }
 }
 
 static void force_plane(Worker *w, int plane) {
-    ptrdiff_t from = ring_index(&w->input, plane, 0);
-    ring_aim(&w->input, plane, 0, w->input_rows);
-    ring_aim(&w->stress, plane, 0, w->stress_rows);
-    for (int row = 0; row < lattice_plan.rows; row++, from++, next_row(w)) {
-        w->run.packets = w->packets + from * POSITIONS;
-        call(w, w->kernels->force, w->input.present[from] & window(0), window(0));
+    const uint64_t own = window(0);
+    const ptrdiff_t from = ring_index(&w->input, plane, 0);
+    const Extent extent = extent_of(w, plane, 0, own);
+    call(w, w->kernels->force_sums, joined(extent.present), own);
+    for (int row = extent.first; row < extent.last; row++, next_row(w)) {
+        w->run.packets = w->packets + (from + row) * POSITIONS;
+        call(w, w->kernels->force, w->input.present[from + row] & own, own);
     }
 }
 
@@ -213,7 +258,6 @@ void rings_sweep(Particles *p, const Sweep *sweep, Share share, int thread) {
                    .tasks = sweep->tasks,
                    .shapes = grid.shapes,
                    .tally = &w->tally,
-                   .scratch = w->scratch,
                    .input = w->input_rows + MOST_REACH,
                    .stress = w->stress_rows + MOST_REACH};
     for (const int32_t *first = share.first; first < share.last; first += w->length) {

@@ -1,4 +1,4 @@
-/* The vocabulary of scalar.h for AVX-512 (F, DQ, VL, BW), and vec_shift. */
+/* The vocabulary of scalar.h for AVX-512 (F, DQ, VL, BW). */
 #ifndef SPH_SIMD_AVX512_H
 #define SPH_SIMD_AVX512_H
 
@@ -28,7 +28,6 @@ typedef __m512d vec;
 typedef __mmask8 vmask;
 #endif
 
-/* Lanes n to n + LANES - 1 of lo followed by hi, for a constant 0 <= n <= LANES. */
 #define vec_shift(lo, hi, n)                                                                       \
     ((n) == 0 ? (lo) : (n) == LANES ? (hi) : VEC_ALIGN(lo, hi, (n) % LANES))
 

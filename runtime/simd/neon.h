@@ -27,6 +27,8 @@ typedef float64x2_t vec;
 typedef uint64x2_t vmask;
 #endif
 
+#define vec_shift(lo, hi, n) ((n) == LANES ? (hi) : VEC_OP(vext)(lo, hi, (n) % LANES))
+
 VEC_INLINE vec vec_load(const real *p) { return VEC_OP(vld1)(p); }
 VEC_INLINE vec vec_loadu(const real *p) { return VEC_OP(vld1)(p); }
 VEC_INLINE void vec_store(real *p, vec v) { VEC_OP(vst1)(p, v); }

@@ -28,6 +28,9 @@ VEC_INLINE vec vec_loadu(const real *p) { return *p; }
 VEC_INLINE void vec_store(real *p, vec v) { *p = v; }
 VEC_INLINE vec vec_gather(const real *base, const int32_t *index) { return base[*index]; }
 
+/* Lanes n to n + LANES - 1 of lo followed by hi, for a constant 0 <= n <= LANES. */
+#define vec_shift(lo, hi, n) ((n) == 0 ? (lo) : (hi))
+
 VEC_INLINE vec vec_fma(vec a, vec b, vec c) { return a * b + c; }
 VEC_INLINE vec vec_fnma(vec a, vec b, vec c) { return c - a * b; }
 VEC_INLINE vec vec_abs(vec a) { return VEC_LIBM(fabs)(a); }

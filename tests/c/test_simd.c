@@ -53,12 +53,11 @@ static void test_memory(void) {
     CHECK_LANES(hi, l + LANES);
     CHECK_LANES(vec_loadu(data + 1), l + 1);
     CHECK_LANES(vec_gather(data + 2 * LANES, index + 1), 3 * LANES - 3 * l);
-#ifdef vec_shift
     CHECK_LANES(vec_shift(lo, hi, 0), l);
     CHECK_LANES(vec_shift(lo, hi, 1), l + 1);
     CHECK_LANES(vec_shift(lo, hi, LANES - 1), l + LANES - 1);
     CHECK_LANES(vec_shift(lo, hi, LANES), l + LANES);
-#endif
+    CHECK_LANES(vec_shift(lo, hi, LANES / 2), l + (LANES >> 1));
 }
 
 static void test_records(void) {

@@ -20,7 +20,7 @@ class Model:
     kernel: str = "cubic"
     smoothing: float = 1.33
     viscosity: tuple[float, float] = (0.04, 0.0)
-    hourglass: float = 2.0
+    hourglass: float = 4.0
     integrator: str = "leapfrog"
     momentum: str = "conservative"
     gravity: tuple[float, ...] | float = 0.0
@@ -127,11 +127,11 @@ class Body:
         return a
 
     def hourglass_force(self, u, s):
-        """Per volume. The fitted G minimises the energy, so only u_ij is differentiated."""
-        bonds, k, G = self.bonds, self._hourglass_stiffness(s), self.gradient(u, s)
-        kG = k[:, None, None] * G
-        stretch = (k[bonds.i] + k[bonds.j])[:, None] * bonds.difference(u)
-        return bonds.sum(stretch - apply(kG[bonds.i] + kG[bonds.j], bonds.X))
+        """Per volume."""
+        bonds = self.bonds
+        q = self._hourglass_stiffness(s)[:, None] * self._misfit(u, s)
+        through_G = -q[:, :, None] * bonds.sum(bonds.X)[:, None, :]
+        return bonds.divergence(through_G) - bonds.sum(bonds.difference(q))
 
     def viscous_force(self, u, v, s):
         """Per volume."""
@@ -159,9 +159,8 @@ class Body:
         return self.mass @ dot(v, v) / 2
 
     def strain_energy(self, response, u, s):
-        bonds = self.bonds
-        misfit = bonds.difference(u) - apply(self.gradient(u, s)[bonds.i], bonds.X)
-        hourglass = self._hourglass_stiffness(s) / 2 * bonds.sum(dot(misfit, misfit))
+        misfit = self._misfit(u, s)
+        hourglass = self._hourglass_stiffness(s) / 2 * dot(misfit, misfit)
         return self.volume @ (response.energy + hourglass)
 
     def fracture_energy(self, s):
@@ -174,6 +173,10 @@ class Body:
     def _exposed(self, normal):
         return self.bonds.exposed(normal, self.model.spacing)
 
+    def _misfit(self, u, s):
+        bonds = self.bonds
+        return bonds.sum(bonds.difference(u) - apply(self.gradient(u, s)[bonds.i], bonds.X))
+
     def _hourglass_stiffness(self, s):
         fade = np.clip(4 * s - 3, 0, 1) * ~self.soft(s)
-        return self.model.hourglass * self.material.shear * fade
+        return self.model.hourglass * self.material.shear * fade / self.kernel.total_weight

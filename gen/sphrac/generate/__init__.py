@@ -59,7 +59,7 @@ def generate(case: Case, isa: str) -> Generated:
         "predicted": model.integrator == "predictor-corrector",
     }
     if layout == "lattice":
-        context["lattice"] = plan_lattice(case, stencil, physics)
+        context["lattice"] = plan_lattice(case, stencil, physics, isa)
     else:
         context["cloud"] = plan_cloud(case, stencil, context["fields"])
 

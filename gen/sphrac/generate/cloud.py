@@ -39,7 +39,7 @@ def plan_cloud(case: Case, stencil: Stencil, fields: Fields) -> Cloud:
         inputs += [*vector("v"), "grip"] + ["speed"] * bool(fields.fixed and model.viscosity[1])
     stresses = vector("point") + matrix("stress.T")
     if model.hourglass:
-        stresses += ["stress.k", *vector("u")] + matrix("stress.Q") * (model.momentum == "paper")
+        stresses += vector("stress.pull") + matrix("stress.Q") * (model.momentum == "paper")
 
     period = math.ldexp(4, math.frexp(stencil.support)[1])
     return Cloud(

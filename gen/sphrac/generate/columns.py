@@ -1,7 +1,8 @@
-"""Stencil sums in two passes, so that few loads are unaligned and equal weights share their sums.
+"""Stencil sums from aligned loads alone, with equal weights sharing their partial sums.
 
-The first pass adds up each column of the stencil (the offsets that share a shift along the line)
-from aligned loads. The second adds the shifted columns.
+Each column of the stencil (the offsets that share a shift along the line) is added up first. The
+columns are then shifted in registers and added to running sums, which are handed from one vector
+to the next until their last column has arrived.
 """
 
 from __future__ import annotations
@@ -24,9 +25,11 @@ class Term:
 
 @dataclass(frozen=True)
 class Shifted:
+    """A column, `lanes` on from the vector before; 0 stands for the present vector."""
+
     sign: int
     column: int
-    shift: int
+    lanes: int
 
 
 @dataclass
@@ -36,7 +39,7 @@ class Block:
     loads: dict[str, tuple[str, int, int]] = field(default_factory=dict)  # field, row, plane
     lines: dict[str, str] = field(default_factory=dict)  # name by expression
     columns: list[str] = field(default_factory=list)
-    sums: dict[str, list[Shifted]] = field(default_factory=dict)
+    sums: dict[str, list[list[Shifted]]] = field(default_factory=dict)  # the complete one last
 
     def load(self, name: str, row: int, plane: int) -> str:
         place = "".join("m" if step < 0 else "p" for step in (row, plane))
@@ -53,29 +56,27 @@ class Block:
 
 
 def plan_block(
-    sums: Mapping[str, Sequence[Term]], stencil: Stencil, tiling: Tiling, spacing: float
+    sums: Mapping[str, Sequence[Term]], stencil: Stencil, tiling: Tiling, spacing: float, lanes: int
 ) -> Block:
     block = Block()
     for name, terms in sums.items():
-        along = tiling.axes[0]
-        even, odd = (
-            _columns(
-                block, [t for t in terms if (t.axis == along) == is_odd], stencil, tiling, spacing
-            )
-            for is_odd in (False, True)
-        )
-        parts = []
+        along = [term for term in terms if term.axis == tiling.axes[0]]
+        others = [term for term in terms if term not in along]
+        even, odd = (_columns(block, part, stencil, tiling, spacing) for part in (others, along))
+        parts = []  # sign, column, shift
         for shift in sorted({*even, *odd}):
             if shift in even and shift in odd:
-                ahead = block.column(f"{even[shift]} + {odd[shift]}")
-                behind = block.column(f"{even[shift]} - {odd[shift]}")
-                parts += [Shifted(1, ahead, shift), Shifted(1, behind, -shift)]
+                parts.append((1, block.column(f"{even[shift]} + {odd[shift]}"), shift))
+                parts.append((1, block.column(f"{even[shift]} - {odd[shift]}"), -shift))
                 continue
             column = block.column(even.get(shift) or odd[shift])
-            parts.append(Shifted(1, column, shift))
+            parts.append((1, column, shift))
             if shift:
-                parts.append(Shifted(1 if shift in even else -1, column, -shift))
-        block.sums[name] = parts
+                parts.append((1 if shift in even else -1, column, -shift))
+        delays: dict[int, list[Shifted]] = defaultdict(list)
+        for sign, column, shift in parts:
+            delays[-(-shift // lanes)].append(Shifted(sign, column, shift % lanes))
+        block.sums[name] = [delays[delay] for delay in range(min(delays), max(delays) + 1)]
     return block
 
 

@@ -11,6 +11,7 @@ from sphrac.generate.stencil import Stencil
 from sphrac.generate.tiling import Ring, Tiling, plan_ring, plan_tiling
 
 _AXES = "XYZ"
+_VECTOR_BYTES = {"avx512": 64, "avx2": 32, "neon": 16}
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,14 @@ class Lattice:
     ring: Ring
     inputs: list[str]  # the fields of the input ring
     stresses: list[str]  # the fields of the stress ring
-    sums: list[str]  # the lines of scratch space, before those of the columns
-    columns: int
+    sums: list[str]  # the lines of scratch space
     sweeps: list[Sweeps]  # by material
 
 
-def plan_lattice(case: Case, stencil: Stencil, physics: list[Physics]) -> Lattice:
+def plan_lattice(case: Case, stencil: Stencil, physics: list[Physics], isa: str) -> Lattice:
     model = case.model
+    size = 4 if case.build.precision == "single" else 8
+    lanes = _VECTOR_BYTES.get(isa, size) // size
     tiling = plan_tiling(case, stencil.reach)
     axes = _AXES[: model.dimension]
     pairs = [a + b for a in axes for b in axes]
@@ -46,25 +48,23 @@ def plan_lattice(case: Case, stencil: Stencil, physics: list[Physics]) -> Lattic
     stresses = [f"T_{pair}" for pair in pairs]
     sums = [f"G_{pair}" for pair in pairs] + [f"FORCE_{a}" for a in axes] + ["LAPLACE", "TENSILE"]
     if model.hourglass:
-        stresses += [f"{name}_{a}" for name in ("KU", "PULL") for a in axes] + ["K"]
-        sums += [f"SPREAD_{a}" for a in axes] + ["K_SUM"]
+        stresses += [f"PULL_{a}" for a in axes]
+        sums += [f"SPREAD_{a}" for a in axes]
         if model.momentum == "paper":
             stresses += [f"Q_{pair}" for pair in pairs]
 
-    sweeps = [_sweeps(model, stencil, tiling, entry) for entry in physics]
-    blocks = [block for sweep in sweeps for block in sweep.strain + sweep.force]
+    sweeps = [_sweeps(model, stencil, tiling, entry, lanes) for entry in physics]
     return Lattice(
         tiling=tiling,
-        ring=plan_ring(tiling, stencil.reach, 16 if case.build.precision == "single" else 8),
+        ring=plan_ring(tiling, stencil.reach, 64 // size),
         inputs=inputs,
         stresses=stresses,
         sums=sums,
-        columns=max((len(block.columns) for block in blocks), default=0),
         sweeps=sweeps,
     )
 
 
-def _sweeps(model: Model, stencil: Stencil, tiling: Tiling, physics: Physics) -> Sweeps:
+def _sweeps(model: Model, stencil: Stencil, tiling: Tiling, physics: Physics, lanes: int) -> Sweeps:
     axes = _AXES[: model.dimension]
     tensors = "TQ" if model.hourglass and model.momentum == "paper" else "T"
     strain, force = [], []
@@ -73,15 +73,13 @@ def _sweeps(model: Model, stencil: Stencil, tiling: Tiling, physics: Physics) ->
         terms = [Term(f"{name}_{a}{b}", k) for name in tensors for k, b in enumerate(axes)]
         if model.hourglass:
             sums[f"SPREAD_{a}"] = [Term(f"U_{a}")]
-            terms.append(Term(f"KU_{a}"))
+            terms.append(Term(f"PULL_{a}"))
         strain.append(sums)
         force.append({f"FORCE_{a}": terms})
     if physics.material.fracture:
         strain.append({"LAPLACE": [Term("DAMAGE")]})
-    if model.hourglass:
-        force.append({"K_SUM": [Term("K")]})
     first, second = (
-        [plan_block(sums, stencil, tiling, model.spacing) for sums in stage]
+        [plan_block(sums, stencil, tiling, model.spacing, lanes) for sums in stage]
         for stage in (strain, force)
     )
     return Sweeps(first, second)
