@@ -4,10 +4,11 @@ import shutil
 
 import numpy as np
 import pytest
+from test_model_support import DENSITY, DUST, Run, box, spec, write_points
+
 import sphrac
 from sphrac.resources import SPECS
 from sphrac.results import energy_residual
-from test_model_support import DENSITY, DUST, Run, box, spec, write_points
 
 DX = 1e-3
 RUBBER = {"law": "neo-hookean", "density": DENSITY, "young": 1e6, "poisson": 0.25}
