@@ -14,6 +14,7 @@ import jinja2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+
 from sphrac.expr.tree import Number, Variable
 from sphrac.generate.laws import law_code, state_count
 from sphrac.resources import RUNTIME, SPECS, TEMPLATES
