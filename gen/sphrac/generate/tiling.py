@@ -36,7 +36,7 @@ def plan_tiling(case: Case, reach: int) -> Tiling:
     stream, across = [axis for axis in [*order, 1, 2] if axis != lanes][:2]
     if dimension < 3:
         return Tiling((lanes, 2, 1 - lanes), _even_share(extent[lanes], 256, WIDEST_PACKET), 1)
-    rows = max(_even_share(extent[across], 15, 1), 2 * reach)
+    rows = max(_even_share(extent[across], 12, 1), 2 * reach)
     return Tiling((lanes, across, stream), _even_share(extent[lanes], 80, WIDEST_PACKET), rows)
 
 
