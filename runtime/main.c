@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <omp.h>
+#include <signal.h>
 #include <stdlib.h>
 
 #include "comm.h"
@@ -92,6 +93,7 @@ static int run(Simulation *sim) {
 
 int main(int argc, char **argv) {
     static Simulation sim;
+    (void)signal(SIGUSR1, SIG_IGN); /* there is nothing to save during the set-up */
     comm_start(&argc, &argv);
     const double start = omp_get_wtime();
     sim.options = options_read(argc, argv);

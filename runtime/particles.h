@@ -59,7 +59,8 @@ typedef struct {
     double *points;  /* cloud: [slot][3]; NULL on the lattice */
     double *volumes; /* cloud: [slot], with the thickness; NULL on the lattice */
 
-    /* [packet][field][lane]. A step reads `now` and writes `next`; then the two are swapped. */
+    /* [packet][field][lane]. A step reads `now` and writes `next`; then the two are swapped,
+     * so that a step finds the velocity of the one before in `next`. */
     real *now, *next;
     real *kept;   /* owned packets; updated in place */
     real *fixed;  /* NULL unless some material is graded */

@@ -272,9 +272,6 @@ def test_slow_loads_do_half_of_force_times_displacement(bars):
     assert bars.history["strain_energy"][-1] == pytest.approx(work, rel=0.01)
 
 
-@pytest.mark.xfail(
-    strict=True, reason="viscous power is taken with the velocity before loads and constraints"
-)
 def test_strong_viscosity_under_slow_loads_is_accounted_for(bars):
     assert bars.history["dissipated_energy"][-1] > 0
     assert np.abs(energy_residual(bars.history)).max() < 1e-3 * bars.history["external_work"][-1]

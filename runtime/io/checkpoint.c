@@ -12,12 +12,12 @@
 #include "io/stream.h"
 #include "memory.h"
 
-enum { MOST_ARRAYS = 4, LABEL_SIZE = 256 };
+enum { MOST_ARRAYS = 5, LABEL_SIZE = 256 };
 
 typedef struct {
     char *data;
     int fields, size; /* per particle; of a value */
-    bool packed;      /* [packet][field][lane], not [slot][field] */
+    int packed;       /* the fields of [packet][field][lane]; 0 for [slot][field] */
 } Array;
 
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
 
 static char *value_at(const Array *array, int64_t slot, int field) {
     const int64_t at =
-        array->packed ? slot_at(slot, array->fields, field) : slot * array->fields + field;
+        array->packed ? slot_at(slot, array->packed, field) : slot * array->fields + field;
     return array->data + at * array->size;
 }
 
@@ -53,7 +53,7 @@ static void copy_in(const void *context, const Particles *p, int64_t slot, void 
         copy_value(value_at(&array, slot, f), (char *)row + f * array.size, array.size);
 }
 
-static void contents_add_array(Contents *c, Dataset dataset, void *data, bool packed) {
+static void contents_add_array(Contents *c, Dataset dataset, void *data, int packed) {
     if (dataset.columns <= 0)
         return;
     c->arrays[c->array_count++] = (Array){data, dataset.columns, type_size(dataset.type), packed};
@@ -65,13 +65,16 @@ static Contents contents_create(const Particles *p, const Record *records, int c
     const int64_t n = p->total;
     Contents c = {.datasets = memory_zeroed(MOST_ARRAYS + count + 1, sizeof(Dataset))};
     contents_add_array(&c, (Dataset){"particle_state", TYPE_REAL, n, fields->shared, 0}, p->now,
-                       true);
+                       fields->shared);
+    contents_add_array(&c,
+                       (Dataset){"particle_earlier_velocity", TYPE_REAL, n, sph_case.dimension, 0},
+                       p->next + velocity_at(0, 0), fields->shared);
     contents_add_array(&c, (Dataset){"particle_kept", TYPE_REAL, n, fields->kept, 0}, p->kept,
-                       true);
+                       fields->kept);
     contents_add_array(&c, (Dataset){"particle_crack_time", TYPE_FLOAT, n, !!p->crack_time, 0},
-                       p->crack_time, false);
+                       p->crack_time, 0);
     contents_add_array(&c, (Dataset){"particle_contact", TYPE_REAL, n, p->contact_fields, 0},
-                       p->contact, false);
+                       p->contact, 0);
     for (int i = 0; i < count; i++) {
         const ValueType type = records[i].reals ? TYPE_DOUBLE : TYPE_INT64;
         c.datasets[c.count++] = (Dataset){records[i].name, type, records[i].count, 0, 0};

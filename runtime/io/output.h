@@ -66,8 +66,8 @@ typedef struct {
     double *reals;
 } Record;
 
-/* `now`, `kept`, `crack_time` and `contact` of the owned particles, and the records. Frames and
- * history written so far reach the disk first. */
+/* `now`, the velocity in `next`, `kept`, `crack_time` and `contact` of the owned particles, and the
+ * records. Frames and history written so far reach the disk first. */
 bool checkpoint_write(const char *folder, const Particles *p, const Record *records, int count);
 
 /* Exits with STATUS_BAD_INPUT if it is absent, damaged, newer or of another model or precision. */

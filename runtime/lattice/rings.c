@@ -136,7 +136,8 @@ static uint64_t gather_row(const int64_t tiles[3], int row, uint64_t wanted, int
         int32_t packet = along ? source.first : row_packet(source, __builtin_ctzll(here) - shift);
         for (uint64_t left = here; left;) {
             const uint64_t rest = without_first_run(left);
-            const int first = __builtin_ctzll(left), count = 64 - __builtin_clzll(left ^ rest) - first;
+            const int first = __builtin_ctzll(left),
+                      count = 64 - __builtin_clzll(left ^ rest) - first;
 #pragma omp simd
             for (int n = 0; n < count; n++)
                 packets[first + n] = packet + n;

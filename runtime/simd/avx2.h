@@ -30,8 +30,13 @@ typedef vec vmask;
 
 /* Bytes move only within each half of a register, so the two middle halves are joined first. */
 #define VEC_MIDDLE(lo, hi) VEC_OP(permute2f128)(lo, hi, 0x21)
-#define VEC_ALIGN(lo, hi, n) ((vec)_mm256_alignr_epi8((__m256i)(hi), (__m256i)(lo), (n) % (LANES / 2) * sizeof(real)))
-#define vec_shift(lo, hi, n) ((n) == LANES ? (hi) : (n) == LANES / 2 ? VEC_MIDDLE(lo, hi) : (n) < LANES / 2 ? VEC_ALIGN(lo, VEC_MIDDLE(lo, hi), n) : VEC_ALIGN(VEC_MIDDLE(lo, hi), hi, n))
+#define VEC_ALIGN(lo, hi, n)                                                                       \
+    ((vec)_mm256_alignr_epi8((__m256i)(hi), (__m256i)(lo), (n) % (LANES / 2) * sizeof(real)))
+#define vec_shift(lo, hi, n)                                                                       \
+    ((n) == LANES       ? (hi)                                                                     \
+     : (n) == LANES / 2 ? VEC_MIDDLE(lo, hi)                                                       \
+     : (n) < LANES / 2  ? VEC_ALIGN(lo, VEC_MIDDLE(lo, hi), n)                                     \
+                        : VEC_ALIGN(VEC_MIDDLE(lo, hi), hi, n))
 
 VEC_INLINE vec vec_set(real x) { return VEC_OP(set1)(x); }
 VEC_INLINE vec vec_load(const real *p) { return VEC_OP(load)(p); }
