@@ -3,8 +3,9 @@
  * Three axes are told apart: along a line of lanes, across the rows of a tile, and from plane to
  * plane. A thread rolls through a stack of tiles with two rings of planes, each a tile's section
  * and a margin. The input ring holds copies of the state, with zeros where there is no particle;
- * the stress ring holds what the law made of it, so stress never goes to memory. In a ring, a row
- * has one line for each field, and a neighbour is always the same distance away. */
+ * the stress ring holds what the law made of it, so stress never goes to memory. In a ring each
+ * field has a line for each row of each plane, and within a plane a neighbour is always the same
+ * distance away. */
 #ifndef SPH_LATTICE_LATTICE_H
 #define SPH_LATTICE_LATTICE_H
 
@@ -44,6 +45,7 @@ typedef struct {
     ptrdiff_t first, last;              /* positions first to last - 1 */
     ptrdiff_t first_own, last_own;      /* those that this tile advances; they are consecutive */
     int64_t coming;                     /* plus a position: a packet that is soon to be loaded */
+    ptrdiff_t blank;                    /* up to this cell of a line, the rings hold only zeros */
 } Run;
 
 typedef struct {
@@ -58,8 +60,8 @@ typedef struct {
     int axes[3], reach[3]; /* along, across, from plane to plane */
     int width, rows;       /* of a tile, in cells */
     int pad;               /* the position of a tile's first packet */
-    int line;              /* reals in a line */
-    int input_fields, stress_fields, scratch_lines;
+    int line, field;       /* reals in a line, and in all lines of a field */
+    int input_fields, stress_fields, sum_fields;
     int bond_count;
     const LatticeBond *bonds;
     const LatticeKernels *const *kernels; /* [material] */

@@ -12,7 +12,7 @@ typedef struct {
     int depth, rows; /* planes; rows of a plane, the margins included */
     int margin;      /* rows before a tile's own */
     int fields;
-    real *values;      /* [plane][row][field][line] */
+    real *values;      /* [field][plane][row][line] */
     uint64_t *present; /* [plane][row]: positions that are not all zeros */
 } Ring;
 
@@ -34,7 +34,7 @@ static Ring ring_new(int depth, int margin, int fields, real **space) {
     Ring ring = {depth, lattice_plan.rows + 2 * margin, margin, fields, NULL, NULL};
     const int64_t rows = (int64_t)depth * ring.rows;
     ring.values = *space;
-    *space += rows * fields * lattice_plan.line;
+    *space += (ptrdiff_t)fields * lattice_plan.field;
     ring.present = memory_zeroed(rows, sizeof *ring.present);
     return ring;
 }
@@ -45,13 +45,12 @@ void rings_prepare(void) {
 #pragma omp parallel
     {
         Worker *w = memory_zeroed(1, sizeof *w);
-        const int64_t planes = 2 * plan->reach[2] + 2, rows = plan->rows + 4 * plan->reach[1];
-        const int64_t lines = planes * rows * (plan->input_fields + plan->stress_fields);
-        const int64_t reals = (lines + rows * plan->scratch_lines) * plan->line;
+        const int64_t reals =
+            (int64_t)(plan->input_fields + plan->stress_fields + plan->sum_fields) * plan->field;
         /* On huge pages a ring spreads evenly over the cache, and needs few page walks. */
         real *space = memory_untouched(reals + HUGE_PAGES, sizeof(real));
         w->scratch = memset(space, 0, (size_t)reals * sizeof(real));
-        space += rows * plan->scratch_lines * plan->line;
+        space += (ptrdiff_t)plan->sum_fields * plan->field;
         w->input = ring_new(2 * plan->reach[2] + 2, 2 * plan->reach[1], plan->input_fields, &space);
         w->stress = ring_new(2 * plan->reach[2] + 1, plan->reach[1], plan->stress_fields, &space);
         w->packets =
@@ -66,15 +65,13 @@ static ptrdiff_t ring_index(const Ring *ring, int plane, int row) {
     return (ptrdiff_t)slot * ring->rows + row + ring->margin;
 }
 
-static ptrdiff_t row_size(const Ring *ring) { return (ptrdiff_t)ring->fields * lattice_plan.line; }
-
 /* Zero what an earlier plane left where this one has no packet. */
 static void ring_claim(Ring *ring, ptrdiff_t index, uint64_t present) {
     for (uint64_t stale = ring->present[index] & ~present; stale; stale &= stale - 1) {
         real *at =
-            ring->values + index * row_size(ring) + (ptrdiff_t)__builtin_ctzll(stale) * PACKET;
+            ring->values + index * lattice_plan.line + (ptrdiff_t)__builtin_ctzll(stale) * PACKET;
         for (ptrdiff_t field = 0; field < ring->fields; field++)
-            memset(at + field * lattice_plan.line, 0, PACKET * sizeof(real));
+            memset(at + field * lattice_plan.field, 0, PACKET * sizeof(real));
     }
     ring->present[index] = present;
 }
@@ -84,17 +81,17 @@ static void ring_aim(const Ring *ring, int plane, int row, real **rows) {
     const int reach = lattice_plan.reach[2];
     ptrdiff_t index = ring_index(ring, plane - reach, row);
     for (int n = 0; n <= 2 * reach; n++) {
-        rows[MOST_REACH - reach + n] = ring->values + index * row_size(ring);
+        rows[MOST_REACH - reach + n] = ring->values + index * lattice_plan.line;
         index += ring->rows;
         index -= index >= (ptrdiff_t)ring->depth * ring->rows ? ring->depth * ring->rows : 0;
     }
 }
 
 static void next_row(Worker *w) {
-    w->run.scratch += (ptrdiff_t)lattice_plan.scratch_lines * lattice_plan.line;
+    w->run.scratch += lattice_plan.line;
     for (int n = -lattice_plan.reach[2]; n <= lattice_plan.reach[2]; n++) {
-        w->input_rows[MOST_REACH + n] += row_size(&w->input);
-        w->stress_rows[MOST_REACH + n] += row_size(&w->stress);
+        w->input_rows[MOST_REACH + n] += lattice_plan.line;
+        w->stress_rows[MOST_REACH + n] += lattice_plan.line;
     }
 }
 
@@ -164,7 +161,7 @@ static void load_plane(Worker *w, int plane) {
             w->run.packets = w->packets + index * POSITIONS;
             const uint64_t present = gather_row(tiles, row, wanted, w->packets + index * POSITIONS);
             ring_claim(&w->input, index, present);
-            w->input_rows[MOST_REACH] = w->input.values + index * row_size(&w->input);
+            w->input_rows[MOST_REACH] = w->input.values + index * lattice_plan.line;
             call(w, w->kernels->load, present, 0);
         }
     }
@@ -238,6 +235,7 @@ static void force_plane(Worker *w, int plane) {
 static void sweep_stack(Worker *w, const Sweep *sweep, int thread) {
     const int reach = lattice_plan.reach[2];
     const double volume = particle_volume(w->run.particles, 0);
+    w->run.blank = w->stack->at[0] == 0 ? (ptrdiff_t)lattice_plan.pad * PACKET : 0;
     w->kernels = lattice_plan.kernels[sph_case.bodies[w->stack->body].material];
     for (int plane = -2 * reach; plane < w->length + 2 * reach; plane++) {
         load_plane(w, plane);

@@ -28,7 +28,7 @@ class Lattice:
     ring: Ring
     inputs: list[str]  # the fields of the input ring
     stresses: list[str]  # the fields of the stress ring
-    sums: list[str]  # the lines of scratch space
+    sums: list[str]  # the fields of the scratch space
     sweeps: list[Sweeps]  # by material
 
 

@@ -26,6 +26,7 @@ class Tiling:
 class Ring:
     pad: int  # packets of a line before the tile's own
     line: int  # reals in a line
+    field: int  # reals in all lines of a field
 
 
 def plan_tiling(case: Case, reach: int) -> Tiling:
@@ -43,8 +44,9 @@ def plan_tiling(case: Case, reach: int) -> Tiling:
 def plan_ring(tiling: Tiling, reach: int, packet: int) -> Ring:
     """The stress is needed `reach` cells beyond a tile, and its input twice as far."""
     pad = max(-(-2 * reach // packet), 2)
-    packets = tiling.width // packet + 2 * pad
-    return Ring(pad, (packets | 1) * packet)  # an odd stride spreads the lines over the cache sets
+    line = (tiling.width // packet + 2 * pad) | 1  # odd strides spread over the cache sets
+    rows = tiling.rows + 4 * reach if tiling.rows > 1 else 1
+    return Ring(pad, line * packet, (line * rows * (2 * reach + 2) | 1) * packet)
 
 
 def _extents(case: Case) -> list[list[int]]:

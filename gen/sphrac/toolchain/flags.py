@@ -17,7 +17,7 @@ _KERNEL = {
         "scalar": "-ffp-contract=fast -fno-tree-vectorize -fno-slp-vectorize",
     },
     "gcc": {
-        "avx512": f"-ffp-contract=fast {_AVX512}",
+        "avx512": f"-ffp-contract=fast {_AVX512} -fschedule-insns -fsched-pressure",
         "avx2": f"-ffp-contract=fast {_AVX2}",
         "neon": "-ffp-contract=fast",
         "scalar": "-ffp-contract=fast -fno-tree-vectorize",
