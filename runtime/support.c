@@ -6,9 +6,13 @@
 static const double largest_correction = 1e4;
 
 void support_add(SupportSums *sums, double weight, const double bond[3]) {
+    const double squared = bond[0] * bond[0] + bond[1] * bond[1] + bond[2] * bond[2];
+    const double wide = weight * squared / (sph_case.spacing * sph_case.spacing);
     sums->weight += weight;
+    sums->wide_weight += wide;
     for (int a = 0; a < 3; a++) {
         sums->moment[a] += weight * bond[a];
+        sums->wide_moment[a] += wide * bond[a];
         for (int b = 0; b < 3; b++)
             sums->second[a][b] += weight * bond[a] * bond[b];
     }
@@ -33,8 +37,11 @@ bool support_store(const SupportSums *sums, double full_weight, real *support, i
     const bool spans = determinant > 1e-13 && trace < largest_correction * determinant;
 
     support[SUPPORT_MISSING * PACKET + lane] = (real)(full_weight - sums->weight);
+    const double full_wide = sph_case.dimension / (sph_case.spacing * sph_case.spacing);
+    support[SUPPORT_WIDE_MISSING * PACKET + lane] = (real)(full_wide - sums->wide_weight);
     for (int a = 0; a < 3; a++) {
         support[(SUPPORT_MOMENT + a) * PACKET + lane] = (real)sums->moment[a];
+        support[(SUPPORT_WIDE_MOMENT + a) * PACKET + lane] = (real)sums->wide_moment[a];
         for (int b = a; b < 3; b++)
             support[support_correction(a, b) * PACKET + lane] =
                 spans ? (real)(cofactor[a][b] / determinant) : 0;

@@ -6,10 +6,12 @@
 
 /* Fields of a packet's support. */
 enum {
-    SUPPORT_MOMENT = 0,     /* the sum of w X */
-    SUPPORT_MISSING = 3,    /* how far the sum of w falls short of a full lattice support's */
-    SUPPORT_CORRECTION = 4, /* the six entries of C */
-    SUPPORT_FIELDS = 10
+    SUPPORT_MOMENT = 0,       /* the sum of w X */
+    SUPPORT_MISSING = 3,      /* how far the sum of w falls short of a full lattice support's */
+    SUPPORT_CORRECTION = 4,   /* the six entries of C */
+    SUPPORT_WIDE_MOMENT = 10, /* the first two again, with hourglass control's weight z */
+    SUPPORT_WIDE_MISSING = 13,
+    SUPPORT_FIELDS = 14
 };
 
 static inline int support_correction(int a, int b) {
@@ -17,7 +19,7 @@ static inline int support_correction(int a, int b) {
 }
 
 typedef struct {
-    double weight, moment[3], second[3][3];
+    double weight, moment[3], second[3][3], wide_weight, wide_moment[3];
 } SupportSums;
 
 void support_add(SupportSums *sums, double weight, const double bond[3]);

@@ -304,7 +304,7 @@ def test_a_cantilever_ten_particles_deep_bends_as_timoshenko_says(tmp_path):
 def test_nothing_holds_an_open_crack_together(tmp_path):
     """The halves of a cracked strip fly apart, under strong viscosity and hourglass control."""
     speed = 0.01 * SPEED
-    spec = model(2, 1000 * TICK, frames=2, viscosity=[0.5, 1], hourglass=6)
+    spec = model(2, 1000 * TICK, frames=2, viscosity=[0.5, 1], hourglass=4)
     spec["materials"]["solid"]["fracture"] = {"energy": 10, "length": DX}
     spec["bodies"]["strip"] = solid(
         [-40, 0], [80, 12], cracks=[metres([[0, -1], [0, 13]])], velocity=[f"{speed} * sign(x)", 0]

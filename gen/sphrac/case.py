@@ -20,7 +20,7 @@ Vector = tuple[Expr, Expr, Expr]
 Surface = tuple[Point, ...]
 """A seam or crack: one point in 1D, a polyline in 2D, a planar polygon in 3D."""
 
-DEFAULT_HOURGLASS = 4.0
+DEFAULT_HOURGLASS = 2.0
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,8 @@ def energy_residual(history: Mapping[str, Array]) -> Array:
 def read_datasets(path: Path, names: Iterable[str] | None = None) -> dict[str, Array]:
     """The datasets of one of the solver's HDF5 files, or those of `names` that it has."""
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        # Through a Python file, since HDF5 refuses a path that another reader holds with a lock.
+        with path.open("rb") as stream, h5py.File(stream, "r") as file:
             _check_format(path, int(np.ravel(file.attrs.get("format", FORMAT))[0]))
             return {name: file[name][()] for name in names or file if name in file}
     except OSError as error:

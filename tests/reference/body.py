@@ -20,7 +20,7 @@ class Model:
     kernel: str = "cubic"
     smoothing: float = 1.33
     viscosity: tuple[float, float] = (0.04, 0.0)
-    hourglass: float = 4.0
+    hourglass: float = 2.0
     integrator: str = "leapfrog"
     momentum: str = "conservative"
     gravity: tuple[float, ...] | float = 0.0
@@ -130,8 +130,8 @@ class Body:
         """Per volume."""
         bonds = self.bonds
         q = self._hourglass_stiffness(s)[:, None] * self._misfit(u, s)
-        through_G = -q[:, :, None] * bonds.sum(bonds.X)[:, None, :]
-        return bonds.divergence(through_G) - bonds.sum(bonds.difference(q))
+        through_G = -q[:, :, None] * self._wide_sum(bonds.X)[:, None, :]
+        return bonds.divergence(through_G) - self._wide_sum(bonds.difference(q))
 
     def viscous_force(self, u, v, s):
         """Per volume."""
@@ -175,8 +175,12 @@ class Body:
 
     def _misfit(self, u, s):
         bonds = self.bonds
-        return bonds.sum(bonds.difference(u) - apply(self.gradient(u, s)[bonds.i], bonds.X))
+        return self._wide_sum(bonds.difference(u) - apply(self.gradient(u, s)[bonds.i], bonds.X))
+
+    def _wide_sum(self, terms):
+        return self.bonds.sum((self.bonds.length[:, None] / self.model.spacing) ** 2 * terms)
 
     def _hourglass_stiffness(self, s):
         fade = np.clip(4 * s - 3, 0, 1) * ~self.soft(s)
-        return self.model.hourglass * self.material.shear * fade / self.kernel.total_weight
+        area = self.model.spacing**2 / self.kernel.dimension
+        return self.model.hourglass * self.material.shear * fade * area

@@ -35,7 +35,6 @@ class Kernel:
         r = spacing * np.linalg.norm(offsets[offsets.any(axis=1)], axis=1)
         moments = self._shape(r) * r**2
         self._kappa = dimension / moments.sum()
-        self.total_weight = self.weight(r).sum()
         self.viscous_factor = moments.sum() / moments[r < NEAREST * spacing].sum()
 
     def weight(self, r):

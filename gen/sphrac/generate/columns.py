@@ -7,6 +7,7 @@ to the next until their last column has arrived.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ class Term:
 
     field: str
     axis: int | None = None
+    wide: bool = False  # with the weight z of hourglass control in place of w
 
 
 @dataclass(frozen=True)
@@ -87,13 +89,14 @@ def _columns(
     groups: dict[tuple[tuple[int, float], ...], list[str]] = defaultdict(list)
     for term in terms:
         weights: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        sizes = [bond.weight * (bond.squared if term.wide else 1) for bond in stencil.bonds]
         if term.axis is None:
-            weights[0, 0][0] = -stencil.weight
-        for bond in stencil.bonds:
+            weights[0, 0][0] = -math.fsum(sizes)
+        for bond, size in zip(stencil.bonds, sizes, strict=True):
             shift, row, plane = (bond.offset[axis] for axis in tiling.axes)
             lever = 1 if term.axis is None else bond.offset[term.axis] * spacing
             if min(bond.offset) >= 0 and lever:
-                weights[row, plane][shift] = bond.weight * lever
+                weights[row, plane][shift] = size * lever
         signs = ["-" if term.axis == axis else "+" for axis in tiling.axes[1:]]
         for (row, plane), by_shift in weights.items():
             mirrored = _mirrored(block, term.field, row, plane, signs)

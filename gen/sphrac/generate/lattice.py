@@ -72,8 +72,8 @@ def _sweeps(model: Model, stencil: Stencil, tiling: Tiling, physics: Physics, la
         sums = {f"G_{a}{b}": [Term(f"U_{a}", k)] for k, b in enumerate(axes)}
         terms = [Term(f"{name}_{a}{b}", k) for name in tensors for k, b in enumerate(axes)]
         if model.hourglass:
-            sums[f"SPREAD_{a}"] = [Term(f"U_{a}")]
-            terms.append(Term(f"PULL_{a}"))
+            sums[f"SPREAD_{a}"] = [Term(f"U_{a}", wide=True)]
+            terms.append(Term(f"PULL_{a}", wide=True))
         strain.append(sums)
         force.append({f"FORCE_{a}": terms})
     if physics.material.fracture:
