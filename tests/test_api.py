@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 import sphrac
 
 ROOT = Path(__file__).resolve().parents[1]

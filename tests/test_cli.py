@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+
 from sphrac import __version__, shipped, spec
 from sphrac.cli import main
 from sphrac.launch.folder import default_folder, locked

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from test_results_support import MM, US, forked_plate, grow, lattice, write_results
+
 from sphrac.cracks import measure
 from sphrac.results import Results
-from test_results_support import MM, US, forked_plate, grow, lattice, write_results
 
 DX = 0.25 * MM
 PLATE = lattice((50 * MM, 40 * MM), DX)

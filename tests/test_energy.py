@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from sphrac.case import Fracture, Material
 from sphrac.energy import derive
 from sphrac.errors import SpecError

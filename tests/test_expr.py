@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+
 from sphrac.expr import dimension as dim
 from sphrac.expr import limits, units
 from sphrac.expr.bounds import region_bounds

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, reject, settings
 from hypothesis import strategies as st
+
 from sphrac.expr.c import to_c, to_c_condition
 from sphrac.expr.errors import ExprError
 from sphrac.expr.evaluate import evaluate

@@ -4,6 +4,7 @@ import meshio
 import numpy as np
 import pytest
 import trimesh
+
 from sphrac.errors import UsageError
 from sphrac.inputs.mesh import read_mesh
 

@@ -4,6 +4,7 @@ import h5py
 import meshio
 import numpy as np
 import pytest
+
 from sphrac.errors import UsageError
 from sphrac.inputs.points import read_points
 

@@ -16,6 +16,7 @@ import venv
 from pathlib import Path
 
 import pytest
+
 from sphrac.doctor import PACKAGES
 
 ROOT = Path(__file__).resolve().parents[1]

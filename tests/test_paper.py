@@ -5,6 +5,9 @@ import json
 import h5py
 import pytest
 from pytest import approx
+from test_paper_support import BUILDERS, record
+from test_results_support import MM, US
+
 from sphrac.paper import bending_holes, bending_symmetric, branching, impact, kalthoff, plate_hole
 from sphrac.paper.__main__ import main
 from sphrac.paper.comparison import compare
@@ -12,8 +15,6 @@ from sphrac.paper.publish import BEGIN, END
 from sphrac.paper.runs import RUNS
 from sphrac.paper.study import balance
 from sphrac.results import Results
-from test_paper_support import BUILDERS, record
-from test_results_support import MM, US
 
 
 @pytest.fixture(scope="module")

@@ -4,12 +4,13 @@ import json
 import sys
 
 import pytest
+from test_paper_support import record
+
 from sphrac import spec
 from sphrac.errors import UsageError
 from sphrac.paper import runner
 from sphrac.paper.comparison import STUDIES
 from sphrac.paper.runs import RUNS, select
-from test_paper_support import record
 
 RUN = RUNS[0]
 

@@ -1,7 +1,6 @@
 """Synthetic results of the paper's six studies, with events at known places and times."""
 
 import numpy as np
-from sphrac import spec
 from test_results_support import (
     MM,
     US,
@@ -11,6 +10,8 @@ from test_results_support import (
     lattice,
     write_results,
 )
+
+from sphrac import spec
 
 
 def record(folder, run):

@@ -7,6 +7,9 @@ import h5py
 import numpy as np
 import pytest
 from PIL import Image
+from test_paper_support import impact, plate, record, symmetric
+from test_results_support import MM, US, forked_plate, lattice, write_results
+
 from sphrac import plot, spec
 from sphrac.errors import UsageError
 from sphrac.paper.runs import RUNS
@@ -16,8 +19,6 @@ from sphrac.plot.scene import BACKGROUND, phase_scene, von_mises
 from sphrac.plot.views import along, bounds_of
 from sphrac.resources import SPECS
 from sphrac.results import Results
-from test_paper_support import impact, plate, record, symmetric
-from test_results_support import MM, US, forked_plate, lattice, write_results
 
 BROKEN = (0x4D, 0x00, 0x13)
 

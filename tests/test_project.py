@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from sphrac import driver, project, spec
 from sphrac.errors import UsageError
 from sphrac.project import MANIFEST, SOLVER, assemble, install, is_installed

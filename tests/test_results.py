@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from test_results_support import MM, lattice, write_results
+
 from sphrac.errors import SphracError, UsageError
 from sphrac.results import Results, energy_residual
-from test_results_support import MM, lattice, write_results
 
 POINTS = lattice((4 * MM, 2 * MM), MM)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+
 from sphrac import case as data
 from sphrac.elastic import CONSTANTS
 from sphrac.errors import SpecError

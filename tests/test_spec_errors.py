@@ -7,9 +7,10 @@ import tomllib
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from test_spec import FULL, SMALL, saved
+
 from sphrac.errors import SpecError
 from sphrac.spec import load
-from test_spec import FULL, SMALL, saved
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=150)
 

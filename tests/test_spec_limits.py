@@ -6,8 +6,9 @@ import subprocess
 import sys
 
 import pytest
-from sphrac.spec import limits
 from test_spec import SMALL, saved
+
+from sphrac.spec import limits
 
 MEMORY, SECONDS = 2**30, 20
 LOADER = f"""

@@ -5,8 +5,9 @@ bounds are wider than the differences between full-size runs and the paper.
 """
 
 import numpy as np
-import sphrac
 from pytest import approx
+
+import sphrac
 from sphrac.paper import bending_holes, bending_symmetric, branching, impact, kalthoff, plate_hole
 from sphrac.resources import SPECS
 

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+
 from sphrac.errors import Problem, SpecError, SphracError, UsageError
 from sphrac.launch.events import Listener
 from sphrac.launch.placement import place
