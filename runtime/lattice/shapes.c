@@ -129,8 +129,10 @@ static bool cut_bonds(const Particles *p, int64_t packet, Shape *shape) {
     double low[3], high[3];
     particle_point(p, packet * PACKET, low);
     particle_point(p, packet * PACKET + PACKET - 1, high);
-    for (int k = 0; k < sph_case.dimension; k++)
-        low[k] -= sph_scheme.support, high[k] += sph_scheme.support;
+    for (int k = 0; k < 3; k++) {
+        const double reach = k < sph_case.dimension ? sph_scheme.support : 0;
+        low[k] -= reach, high[k] += reach;
+    }
     if (!geometry_seam_near(geometry, low, high))
         return false;
 

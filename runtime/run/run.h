@@ -72,9 +72,9 @@ void advance_commit(Simulation *sim, const Step *step);
 /* The ledgers' sums: work, dissipated energy, impulses of constraints, impulses of bodies. */
 void books_open(Simulation *sim);
 int books_size(void);
-/* Gather every thread's and rank's sums into `totals`, or hand `totals` back to the ledgers. */
-void books_total(const Simulation *sim, Sum *totals);
-void books_restore(Simulation *sim, const Sum *totals);
+/* Gather the ledgers of every thread and rank into `sums`, or hand `sums` back to them. */
+void books_total(const Simulation *sim, Sum *sums);
+void books_restore(Simulation *sim, const Sum *sums);
 /* Before a step that measures; then after it, for the row at its start. */
 void books_mark(const Simulation *sim);
 const HistoryRow *books_row(Simulation *sim, const Step *step);
