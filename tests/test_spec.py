@@ -292,6 +292,12 @@ def test_warning(override, message):
     assert message in warning.message
 
 
+def test_a_custom_law_that_breaks_is_warned_of_single_precision():
+    path = ROOT / "specs" / "bench-custom.toml"
+    (warning,) = load(path, ["build.precision=single"]).warnings
+    assert warning.key == "materials.glass.fracture" and "single precision" in warning.message
+
+
 def test_the_json_schema_is_current():
     stored = json.loads((ROOT / "docs/spec.schema.json").read_text(encoding="utf-8"))
     assert stored == json_schema(), "regenerate it as docs/spec.md says"

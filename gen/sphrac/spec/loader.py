@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sphrac.case import Case
+from sphrac.case import Build, Case, Material
 from sphrac.spec.bodies import Bodies
 from sphrac.spec.conditions import read_constraint, read_load, read_probe
 from sphrac.spec.contacts import read_contact
@@ -47,6 +47,16 @@ def load(
     return _read_case(Table(Context(report, folder), (), data), stem, original)
 
 
+def _check_precision(report: Report, build: Build, materials: Iterable[Material]) -> None:
+    for material in materials:
+        if build.precision == "single" and material.law == "custom" and material.fracture:
+            report.warn(
+                ("materials", material.name, "fracture"),
+                "in single precision a custom energy loses its digits at strains below about 1%, "
+                'and the error drives damage; use build.precision = "double"',
+            )
+
+
 def _read_case(spec: Table, stem: str, original_parameters: list[str]) -> Case:
     report = spec.context.report
     spec.get("format")
@@ -59,6 +69,7 @@ def _read_case(spec: Table, stem: str, original_parameters: list[str]) -> Case:
     materials = {table.name: read_material(table) for table in spec.named("materials")}
     if not materials:
         spec.error("materials", "expected at least one material")
+    _check_precision(report, build, materials.values())
     bodies = Bodies(spec, materials, build.layout)
     loads = tuple(read_load(table, bodies) for table in spec.named("loads"))
     constraints = tuple(read_constraint(table, bodies) for table in spec.named("constraints"))
