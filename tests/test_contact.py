@@ -59,10 +59,7 @@ def test_a_glancing_collision_keeps_momentum_and_energy(tmp_path, dimension, fri
     model = spec(
         dimension,
         DX,
-        model={
-            "viscosity": [0, 0],
-            "hourglass": 0,
-        },  # whose round-off grows with the distance moved
+        model={"viscosity": [0, 0]},
         materials={"rubber": RUBBER, "dense": {**RUBBER, "density": 3 * DENSITY, "young": 4e6}},
         bodies=bodies,
         contacts={"hit": {"body": "light", "against": ["heavy"], "friction": friction}},
