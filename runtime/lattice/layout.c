@@ -14,7 +14,6 @@ static void sweep_share(Particles *p, const Sweep *sweep, int border) {
 
 static void lattice_sweep(Particles *p, const Sweep *sweep) {
     halo_start(p, (real *)sweep->step->source, sph_scheme.fields.shared);
-    comm_progress();
 #pragma omp parallel
     sweep_share(p, sweep, 0);
     if (halo_active()) {

@@ -3,6 +3,7 @@
 #include <omp.h>
 #include <string.h>
 
+#include "comm.h"
 #include "grid.h"
 #include "memory.h"
 
@@ -238,6 +239,8 @@ static void sweep_stack(Worker *w, const Sweep *sweep, int thread) {
     w->run.blank = w->stack->at[0] == 0 ? (ptrdiff_t)lattice_plan.pad * PACKET : 0;
     w->kernels = lattice_plan.kernels[sph_case.bodies[w->stack->body].material];
     for (int plane = -2 * reach; plane < w->length + 2 * reach; plane++) {
+        if (thread == 0)
+            comm_progress(); /* MPI moves a long message only while it is being called */
         load_plane(w, plane);
         if (plane >= 0) {
             stress_plane(w, plane - reach);
