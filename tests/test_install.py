@@ -22,7 +22,7 @@ from sphrac.doctor import PACKAGES
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ("templates", "runtime", "specs")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir")
-COARSE = ("parameters.dx=2 mm", "materials.glass.fracture.length=2 mm", "time.end=5 us")
+COARSE = ("parameters.dx=1 mm", "materials.glass.fracture.length=1 mm", "time.end=5 us")
 
 
 def call(*command, cwd):
