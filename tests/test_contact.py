@@ -59,7 +59,7 @@ def test_a_glancing_collision_keeps_momentum_and_energy(tmp_path, dimension, fri
     model = spec(
         dimension,
         DX,
-        model={"viscosity": [0, 0]},
+        model={"viscosity": [0, 0], "hourglass": 0 if cloud else 2},
         materials={"rubber": RUBBER, "dense": {**RUBBER, "density": 3 * DENSITY, "young": 4e6}},
         bodies=bodies,
         contacts={"hit": {"body": "light", "against": ["heavy"], "friction": friction}},

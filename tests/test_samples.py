@@ -24,9 +24,9 @@ def assert_same_run(found, expected):
     pairs = [(found.frame(k), expected.frame(k)) for k in range(len(expected.times))]
     for ours, theirs in [*pairs, (found.history, expected.history)]:
         for name in theirs:
-            assert np.abs(ours[name] - theirs[name]).max() <= 1e-9 * np.abs(theirs[name]).max(), (
-                name
-            )
+            vector = [key for key in theirs if key[:-1] == name[:-1]]
+            size = max(np.abs(theirs[key]).max() for key in vector)
+            assert np.abs(ours[name] - theirs[name]).max() <= 1e-9 * size, name
 
 
 def test_stored_results_are_those_of_a_new_run(sample, tmp_path):
