@@ -118,8 +118,25 @@ static void call(Worker *w, void (*kernel)(const Run *), uint64_t present, uint6
     }
 }
 
+/* A side tile's packets lie far from the stack's own. Ask for their like in the next plane.
+ * gcc drops a call to a function that only prefetches. */
+static inline __attribute__((always_inline)) void
+prefetch_side(const Run *run, int64_t tile, int row, int32_t packet, int count) {
+    if (tile + 1 >= grid.count)
+        return;
+    const int64_t next =
+        (int64_t)packet + tile_rows(tile + 1)[row].first - tile_rows(tile)[row].first;
+    if (next < 0 || next + count > run->particles->packets)
+        return;
+    const int64_t fields = sph_scheme.fields.shared;
+    __builtin_prefetch(run->particles->lanes + next, 0, 2);
+    for (int64_t line = next * fields; line < (next + count) * fields; line++)
+        __builtin_prefetch(run->step->source + line * PACKET, 0, 2);
+}
+
 /* List the packets of a row of three tiles side by side; returns their positions. */
-static uint64_t gather_row(const int64_t tiles[3], int row, uint64_t wanted, int32_t *packets) {
+static uint64_t gather_row(const Run *run, const int64_t tiles[3], int row, uint64_t wanted,
+                           int32_t *packets) {
     const int size = tile_packets(), pad = lattice_plan.pad;
     uint64_t present = 0;
     for (int along = 0; along < 3; along++) {
@@ -139,6 +156,8 @@ static uint64_t gather_row(const int64_t tiles[3], int row, uint64_t wanted, int
 #pragma omp simd
             for (int n = 0; n < count; n++)
                 packets[first + n] = packet + n;
+            if (along != 1)
+                prefetch_side(run, tiles[along], row, packet, count);
             packet += count;
             left = rest;
         }
@@ -160,7 +179,8 @@ static void load_plane(Worker *w, int plane) {
         const int last = across > 0 ? margin : rows;
         for (int row = across < 0 ? rows - margin : 0; row < last; row++, index++) {
             w->run.packets = w->packets + index * POSITIONS;
-            const uint64_t present = gather_row(tiles, row, wanted, w->packets + index * POSITIONS);
+            const uint64_t present =
+                gather_row(&w->run, tiles, row, wanted, w->packets + index * POSITIONS);
             ring_claim(&w->input, index, present);
             w->input_rows[MOST_REACH] = w->input.values + index * lattice_plan.line;
             call(w, w->kernels->load, present, 0);

@@ -8,6 +8,7 @@
 
 #include "../real.h"
 
+#define VEC_RSQRT_IS_QUICKER
 #define VEC_INLINE static inline __attribute__((always_inline, unused))
 
 #ifdef SPH_SINGLE

@@ -42,6 +42,7 @@ VEC_INLINE vec vec_max(vec a, vec b) { return a > b ? a : b; }
 
 /* Within 2 ulp. */
 VEC_INLINE vec vec_recip(vec a) { return 1 / a; }
+/* A header defines VEC_RSQRT_IS_QUICKER if a * vec_rsqrt(a) beats vec_sqrt(a). */
 VEC_INLINE vec vec_rsqrt(vec a) { return 1 / vec_sqrt(a); }
 
 /* False if either argument is NaN. */
