@@ -1,6 +1,7 @@
 """Runs on several ranks give the bits of a run on one, and fail as one."""
 
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -27,6 +28,7 @@ from test_runs_support import (
     wait_for,
 )
 
+from sphrac.launch.placement import place
 from sphrac.results import Results
 
 pytestmark = pytest.mark.skipif(
@@ -196,3 +198,22 @@ def test_the_command_runs_on_ranks(tmp_path):
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
     assert summary(tmp_path / "out/slab")["ranks"] == 2
     assert_same_results(tmp_path / "out/slab", unbroken(spec=SLAB))
+
+
+def test_the_slurm_script_runs_and_continues(tmp_path):
+    """srun is played by mpirun."""
+    placement, tools, out = place(1, 2), tmp_path / "bin", tmp_path / "my run"
+    tools.mkdir()
+    for name, command in {
+        "srun": f"shift; exec {shlex.join(placement.prefix)}",
+        "sphrac": f"exec {shlex.quote(sys.executable)} -m sphrac",
+    }.items():
+        (tools / name).write_text(f'#!/bin/sh\n{command} "$@"\n')
+        (tools / name).chmod(0o755)
+    (tmp_path / "slab.toml").write_text(SLAB)
+    env = placement.env | {"PATH": f"{tools}:{os.environ['PATH']}", "SLURM_CPUS_PER_TASK": "1"}
+    script = Path(__file__).parents[1] / "examples" / "slurm.sh"
+    for _ in range(2):
+        subprocess.run(["sh", script, "slab.toml", out], cwd=tmp_path, env=env, check=True)
+        assert summary(out)["ranks"] == 2
+        assert_same_results(out, unbroken(spec=SLAB))
