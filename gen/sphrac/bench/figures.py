@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 from sphrac.bench.trials import Baseline, Build, Recorded, Run, Trial
@@ -59,17 +60,12 @@ def _hollow(run: Run, dimension: int, outer: float, inner: float) -> Run:
 
 
 def _speed(inputs: Inputs) -> Iterator[Figure]:
-    single = _PLATE.changed("build.precision=single")
-    builds = [
-        (2, "double, avx512", replace(_PLATE, isa="avx512")),
-        (2, "double, avx2", replace(_PLATE, isa="avx2")),
-        (2, "single, avx512", replace(single, isa="avx512", steps=2 * _PLATE.steps)),
-        (3, "double, avx512", replace(_BLOCK, isa="avx512")),
-    ]
-    for dimension, label, run in builds:
-        for compiler in ("clang", "gcc"):
-            name = f"{run.case}, {label}, {compiler}"
-            yield from _multiples(name, replace(run, compiler=compiler), dimension, inputs)
+    single = replace(_PLATE, steps=2 * _PLATE.steps).changed("build.precision=single")
+    cases = [(2, "double", _PLATE), (2, "single", single), (3, "double", _BLOCK)]
+    builds = product(cases, ("avx512", "avx2"), ("clang", "gcc"))
+    for (dimension, precision, run), isa, compiler in builds:
+        name = f"{run.case}, {precision}, {isa}, {compiler}"
+        yield from _multiples(name, replace(run, isa=isa, compiler=compiler), dimension, inputs)
 
 
 def _cloud(inputs: Inputs) -> Iterator[Figure]:
