@@ -1,11 +1,11 @@
 """A coarse version of each of the paper's studies, with assertions on the crack's path.
 
-The fracture length grows with the spacing, which lowers the strength and widens the band, so the
+Where the fracture length grows with the spacing, the strength falls and the band widens, so the
 bounds are wider than the differences between full-size runs and the paper.
 """
 
 import numpy as np
-from pytest import approx
+from pytest import approx, warns
 
 import sphrac
 from sphrac.paper import bending_holes, bending_symmetric, branching, impact, kalthoff, plate_hole
@@ -27,8 +27,9 @@ def coarse_beam(name, millimetres):
 
 
 def test_branching_crack_forks_symmetrically(tmp_path):
-    coarse = {"parameters.dx": "0.2 mm", "materials.glass.fracture.length": "0.9375*dx"}
-    found = branching.measure(run("branching", tmp_path, coarse))
+    # The fork's place depends on the fracture length, so that stays as it is.
+    with warns(sphrac.SpecWarning, match="do not resolve"):
+        found = branching.measure(run("branching", tmp_path, {"parameters.dx": "0.16 mm"}))
     assert 5 * US < found.start_time < 20 * US, found
     assert 30 * US < found.fork_time < 65 * US, found
     assert 62 * MM < found.fork_x < 82 * MM, found
@@ -50,7 +51,8 @@ def test_kalthoff_crack_runs_at_70_degrees(tmp_path):
 
 
 def test_symmetric_beam_cracks_vertically_and_stops_near_the_top(tmp_path):
-    results = run("bending-symmetric", tmp_path, coarse_beam("bending-symmetric", 0.025))
+    coarse = coarse_beam("bending-symmetric", 0.02) | {"time.end": "30 us"}  # it cracks later
+    results = run("bending-symmetric", tmp_path, coarse)
     found = bending_symmetric.measure(results)
     assert 0.03 * MM < found.start < 0.07 * MM, found
     assert found.stop > found.start + 0.015 * MM, found
@@ -82,13 +84,7 @@ def test_hole_arrests_the_crack_and_a_second_one_leaves_it(tmp_path):
 
 def test_impact_opens_four_petals_from_the_back_face(tmp_path):
     # Slit, sphere and depth are given in spacings, so a smaller disc is what makes this one coarse.
-    coarse = {
-        "parameters.radius": "30*dx",
-        "bodies.projectile.velocity": [0, 0, "-20 m/s"],
-        "contacts.strike": {"body": "disc", "against": ["projectile"], "law": "penalty"},
-        "time.end": "180 us",
-        "output.frames": "20 us",
-    }
+    coarse = {"parameters.radius": "48*dx", "time.end": "200 us", "output.frames": "20 us"}
     results = run("impact", tmp_path, coarse)
     found = impact.measure(results)
     assert found.start_face == "back", found
