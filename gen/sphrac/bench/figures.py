@@ -137,7 +137,7 @@ def _size(inputs: Inputs) -> Iterator[Figure]:
 
 def _build(inputs: Inputs) -> Iterator[Figure]:
     for run in _BY_DIMENSION.values():
-        for state in ("cold", "cached"):
+        for state in ("cold", "changed", "cached"):
             name = f"{run.case}, generate and compile, {state}"
             yield Figure(name, Build(run.case), key=state, unit="s")
 

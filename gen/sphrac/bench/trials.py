@@ -74,7 +74,7 @@ def sample(summary: Summary) -> Sample:
 
 @dataclass(frozen=True)
 class Build:
-    """`sphrac build` as a user calls it, with an empty cache and then again."""
+    """`sphrac build` as a user calls it: with an empty cache, again, and for another model."""
 
     case: str
 
@@ -86,9 +86,10 @@ class Build:
         found = {}
         with cache.scratch() as folder:
             env = {**os.environ, "SPHRAC_CACHE": str(folder / "cache")}
-            for name in ("cold", "cached"):
+            changes = {"cold": [], "cached": [], "changed": ["--set=model.spacing=0.11 mm"]}
+            for name, change in changes.items():
                 start = time.monotonic()
-                output_of([*command, "--out", str(folder / name)], env=env)
+                output_of([*command, *change, "--out", str(folder / name)], env=env)
                 found[name] = time.monotonic() - start
         return found
 
