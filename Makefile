@@ -4,6 +4,7 @@
 #     make test         the tests
 #     make lint         formatters, linters and the type checker
 #     make paper        the paper's six studies; paper-slow adds the two slow plates
+#     make taylor-bar   the full-size check of J2 plasticity
 #     make bench        the benchmarks
 #
 # ARGS is passed on, as in: make run ARGS="--set build.precision=single"
@@ -12,7 +13,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 C_FILES = $(shell find runtime tests -name '*.[ch]')
 
-.PHONY: run test lint paper paper-slow bench setup prerequisites
+.PHONY: run test lint paper paper-slow taylor-bar bench setup prerequisites
 .NOTPARALLEL:
 
 run: setup
@@ -33,6 +34,9 @@ paper: setup
 
 paper-slow: setup
 	$(BIN)/python -m sphrac.paper --slow $(ARGS)
+
+taylor-bar: $(VENV)/.dev
+	$(BIN)/pytest -s -m '' tests/test_taylor_bar.py $(ARGS)
 
 bench: setup
 	$(BIN)/python -m sphrac.bench.suite $(ARGS)

@@ -1,6 +1,7 @@
 """The Python interface and its example."""
 
 import os
+import re
 import runpy
 import tomllib
 from pathlib import Path
@@ -75,3 +76,12 @@ def test_the_sweep_example(tmp_path, monkeypatch, capsys):
     example["main"]()
     energies = [float(row.split()[-1]) for row in capsys.readouterr().out.splitlines()[1:]]
     assert len(energies) == 3 and energies == sorted(energies) and energies[-1] > 0
+
+
+def test_the_tutorial_cracks_its_plate_through_the_hole(tmp_path):
+    manual = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    text = "\n".join(re.findall(r"```toml\n(.*?)```", manual, re.S))
+    results = sphrac.run(tomllib.loads(text), tmp_path, picture=False)
+    x, y, _ = results.points[results.frame(-1)["phase"] < 0.1].T
+    assert x.min() < 10.5e-3 and x.max() > 39.5e-3
+    assert (np.hypot(x - 22e-3, y - 19e-3) < 3.3e-3).any()
