@@ -39,6 +39,21 @@ void particles_require(double packets, double extra) {
                       packets * PACKET, bytes * 1e-9, memory_limit() * 1e-9);
 }
 
+bool particles_require_box(int body, double cells, double tiles, double furthest) {
+    if (tiles * 2 * sizeof(int32_t) > memory_limit() / 2)
+        message_error("model.spacing",
+                      "the box around %s has %.3g cells, too many for the memory of %.3g GB; "
+                      "check the units, or increase the spacing",
+                      sph_case.bodies[body].key, cells, memory_limit() * 1e-9);
+    else if (furthest > INT32_MAX / 2)
+        message_error(sph_case.bodies[body].key,
+                      "lies %.3g spacings from the origin; the limit is %d", furthest,
+                      INT32_MAX / 2);
+    else
+        return true;
+    return false;
+}
+
 static void *touched(int64_t packets, size_t size) {
     char *bytes = memory_untouched(packets + SPARE_PACKETS, size);
 #pragma omp parallel for schedule(static)

@@ -132,6 +132,10 @@ static inline double particle_phase(const real *state, int64_t slot) {
 /* Note an error if this rank has no room for so many packets, and `extra` bytes for each. */
 void particles_require(double packets, double extra);
 
+/* Note an error and return false if a table of `tiles` would not fit, or a cell's index overflow.
+ * `cells` and `furthest` describe the box around the body, in spacings. */
+bool particles_require_box(int body, double cells, double tiles, double furthest);
+
 /* A zeroed array of `fields` fields, each thread touching its own share first. */
 real *particles_array(int64_t packets, int fields);
 

@@ -53,15 +53,7 @@ static void lay_out(int body, bool scattered, int64_t tiles[3]) {
         cells *= high[k] - low[k] + 1;
         total *= floor((high[k] - low[k]) / census.edge) + 1;
     }
-    if (!scattered && total * 2 * sizeof(int32_t) > memory_limit() / 2)
-        message_error("model.spacing",
-                      "the box around %s has %.3g cells, too many for the memory of %.3g GB; "
-                      "check the units, or increase the spacing",
-                      sph_case.bodies[body].key, cells, memory_limit() * 1e-9);
-    else if (furthest > INT32_MAX / 2)
-        message_error(sph_case.bodies[body].key,
-                      "lies %.3g spacings from the origin; the limit is %d", furthest,
-                      INT32_MAX / 2);
+    particles_require_box(body, cells, scattered ? 0 : total, furthest);
     message_settle(STATUS_BAD_INPUT);
     for (int k = 0; k < 3; k++) {
         census.origins[body][k] = (int64_t)low[k];

@@ -77,16 +77,7 @@ static void lay_out(void) {
             cells *= (double)extent;
             furthest = fmax(furthest, fmax(fabs((double)low[axis]), fabs((double)high[axis])));
         }
-        if (((double)grid.total + tiles) * 2 * sizeof(int32_t) > memory_limit() / 2)
-            message_error("model.spacing",
-                          "the box around %s has %.3g cells, too many for the memory of %.3g GB; "
-                          "check the units, or increase the spacing",
-                          sph_case.bodies[body].key, cells, memory_limit() * 1e-9);
-        else if (furthest > INT32_MAX / 2)
-            message_error(sph_case.bodies[body].key,
-                          "lies %.3g spacings from the origin; the limit is %d", furthest,
-                          INT32_MAX / 2);
-        else
+        if (particles_require_box(body, cells, (double)grid.total + tiles, furthest))
             g->first = grid.total, grid.total += (int64_t)tiles;
     }
     message_settle(STATUS_BAD_INPUT);
