@@ -11,6 +11,7 @@
 
 VENV := .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 C_FILES = $(shell find runtime tests -name '*.[ch]')
 
 .PHONY: run test lint paper paper-slow taylor-bar bench setup prerequisites
@@ -48,10 +49,10 @@ prerequisites:
 
 $(VENV)/.installed: pyproject.toml | prerequisites
 	@echo "Installing sphrac and its Python packages into $(VENV)"
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(PIP) --editable .
 	@touch $@
 
 $(VENV)/.dev: pyproject.toml | prerequisites
 	@echo "Installing sphrac and the development tools into $(VENV)"
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(PIP) --editable '.[dev]'
 	@touch $@ $(VENV)/.installed

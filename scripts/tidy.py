@@ -15,6 +15,7 @@ from sphrac.toolchain import cpu, flags, lookup
 
 ROOT = Path(__file__).resolve().parents[1]
 GENERATED_CASE = ROOT / "specs" / "bending-symmetric.toml"  # fracture, contact and constraints
+ANALYZER_BUDGET = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=75000"]  # for a function
 
 Job = tuple[Path, list[str]]
 """The folder to run in, and clang-tidy's arguments."""
@@ -22,7 +23,7 @@ Job = tuple[Path, list[str]]
 
 def _jobs(scratch: Path) -> Iterator[Job]:
     isa = cpu.resolve("native")
-    common = [*flags.common("double"), *lookup.find().hdf5_cflags]
+    common = [*flags.common("double"), *lookup.find().hdf5_cflags, *ANALYZER_BUDGET]
     vector = [*common, *flags.kernel("clang", isa)]
 
     # The analyzer follows every path, which is too slow for an unrolled stencil.
