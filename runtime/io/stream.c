@@ -1,6 +1,5 @@
 #include "io/stream.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "comm.h"
@@ -44,10 +43,14 @@ uint64_t rows_checksum(const Dataset *dataset, int64_t first, int64_t count, con
     return sum;
 }
 
+/* All chunks share one buffer: a new one for each dataset leaves megabytes of holes in the heap. */
 static Chunk chunk_create(const Dataset *dataset, const Particles *p) {
+    static char *buffer;
+    static int64_t capacity;
     Chunk chunk = {.dataset = dataset, .p = p, .row_size = dataset_row_size(dataset)};
     chunk.most_packets = 1 + CHUNK_SIZE / (PACKET * chunk.row_size);
-    chunk.data = memory_untouched(chunk.most_packets * PACKET, chunk.row_size);
+    buffer = memory_grow(buffer, &capacity, chunk.most_packets * PACKET * chunk.row_size, 1);
+    chunk.data = buffer;
     return chunk;
 }
 
@@ -132,7 +135,6 @@ void stream_write(Draft *draft, const Dataset *dataset, const Particles *p, Rows
             }
         }
     }
-    free(chunk.data);
 }
 
 bool stream_read(HdfFile file, const Dataset *dataset, const Particles *p, Rows rows,
@@ -156,6 +158,5 @@ bool stream_read(HdfFile file, const Dataset *dataset, const Particles *p, Rows 
             }
         }
     }
-    free(chunk.data);
     return outcome_share(ok);
 }
