@@ -28,3 +28,19 @@ def test_both_laws_match_the_reference(dimension, precision, isa, tmp_path):
     assert (results.summary["isa"], results.summary["precision"]) == (isa, precision)
     assert results.frame(-1)["stress"].itemsize == {"double": 8, "single": 4}[precision]
     assert_matches(results, expected(spec))
+
+
+@pytest.mark.parametrize(("dimension", "precision"), [(2, "single"), (3, "double")])
+def test_a_curved_wall_matches_the_reference(dimension, precision, tmp_path):
+    spec = cases.shell(dimension)
+    assert_matches(run(spec, tmp_path, {"build.precision": precision}, threads=2), expected(spec))
+
+
+def test_a_curved_wall_stays_within_400_bytes_a_particle(tmp_path):
+    spec = cases.shell(3)
+    spec["bodies"]["shell"]["shape"]["ball"]["radius"] = 100 * cases.DX
+    spec["bodies"]["shell"]["remove"][0]["ball"]["radius"] = 95 * cases.DX
+    spec["time"]["end"] = cases.DT
+    del spec["output"]["fields"]
+    summary = run(spec, tmp_path).summary
+    assert summary["peak_memory"] / summary["particles"] < 400

@@ -117,6 +117,19 @@ def sizes(dimension):
     return spec
 
 
+def shell(dimension):
+    """A thin curved wall across several tiles, where nearly every packet has a shape of its own."""
+    spec, radius = empty(dimension), {2: 140.3, 3: 9.3}[dimension]
+    center = metres([0.21, -0.37, 0.13][:dimension])
+    spec["bodies"]["shell"] = {
+        "material": "svk",
+        "shape": {"ball": {"center": center, "radius": radius * DX}},
+        "remove": [{"ball": {"center": center, "radius": (radius - 3.4) * DX}}],
+        "velocity": waves(dimension, 40),
+    }
+    return spec
+
+
 def featured(dimension, **model):
     """Every load and constraint, a graded material, a crack, and a material that cannot break."""
     spec = empty(dimension, gravity=[2e6, -3e6, 1e6][:dimension], **model)

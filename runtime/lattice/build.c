@@ -146,7 +146,7 @@ void lattice_build(Particles *p) {
     particles_allocate(p);
     place_packets(p);
     particles_number(p);
-    shapes_assign(p);
+    search_bonds(p);
     shares_prepare();
     rings_prepare();
     free(grid.packets);

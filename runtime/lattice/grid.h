@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     uint64_t stored; /* a bit for each of the tile's packets */
     int32_t first;
+    bool rare; /* one of them has a rare shape */
 } Row;
 
 typedef struct {
@@ -36,9 +37,9 @@ typedef struct {
 
     int64_t owned, count; /* tiles with particles: this rank's own, then those that they need */
     Tile *tiles;
-    Row *rows;       /* [tile][row] */
-    uint16_t *alive; /* [tile][row][packet]; only while the grid is built */
-    const Shape **shapes;
+    Row *rows;            /* [tile][row] */
+    uint16_t *alive;      /* [tile][row][packet]; only while the grid is built */
+    const Shape **shapes; /* [number]; NULL for a rare one */
 } Grid;
 
 extern Grid grid;
@@ -81,8 +82,16 @@ int32_t tile_fill(const Tile *tile, uint16_t *alive);
 /* build.c */
 void lattice_build(Particles *p);
 
-/* shapes.c: give every stored packet its shape, and the owned ones their faces. */
-void shapes_assign(Particles *p);
+/* search.c: give every stored packet its shape, and the owned ones their faces. */
+void search_bonds(Particles *p);
+
+/* shapes.c: the number for a packet with these live lanes, and these lanes for each bond.
+ * Thread-safe. The first call is for the full support. */
+int32_t shapes_note(unsigned alive, const uint16_t *bonds, bool bondwise);
+/* Once every packet has its number: fill grid.shapes and the faces, and negate the rare numbers. */
+void shapes_complete(Particles *p);
+/* A rare shape is laid out in `room`, whose `bonds` are left alone. */
+const Shape *shapes_find(int32_t number, Shape *room);
 
 /* shares.c: a thread's part of the owned deformable tiles, inner (0) or at the border (1). */
 typedef struct {

@@ -22,13 +22,13 @@ typedef struct {
     double viscous; /* A w h / |X|^2 */
 } LatticeBond;
 
-/* The surroundings of a packet. Equal packets share one; number 0 has every bond. */
+/* The surroundings of a packet. Equal packets share one; number 0 has every bond, and a negative
+ * number stands for a rare shape that is not stored. */
 typedef struct {
     _Alignas(64) real support[SUPPORT_FIELDS * PACKET];
-    uint8_t faces[PACKET];
-    uint16_t alive, refused; /* lanes with a particle; those that support_store refused */
-    bool bondwise;           /* the stencil sums do not hold, as where a seam cuts a bond */
-    uint16_t bonds[];        /* for each bond, the lanes that have it */
+    /* For each bond, the lanes that have it. NULL unless the stencil sums do not hold, as where a
+     * seam cuts a bond. */
+    uint16_t *bonds;
 } Shape;
 
 /* Neighbouring packets in one row. Positions count packets from the start of a line. */
@@ -36,7 +36,8 @@ typedef struct {
     Particles *particles;
     const Step *step;
     unsigned tasks;
-    const Shape *const *shapes;
+    const Shape *const *shapes; /* by number */
+    const Shape *rare;          /* this row's, by position */
     Tally *tally;
     real *scratch;  /* this row's sums */
     ptrdiff_t rows; /* the sums are taken for so many rows at once, from this one on */
@@ -47,6 +48,10 @@ typedef struct {
     int64_t coming;                     /* plus a position: a packet that is soon to be loaded */
     ptrdiff_t blank;                    /* up to this cell of a line, the rings hold only zeros */
 } Run;
+
+static inline const Shape *shape_at(const Run *run, int32_t number, ptrdiff_t position) {
+    return number < 0 ? run->rare + position : run->shapes[number];
+}
 
 typedef struct {
     void (*load)(const Run *run);

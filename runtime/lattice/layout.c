@@ -25,7 +25,9 @@ static void lattice_sweep(Particles *p, const Sweep *sweep) {
 }
 
 static void lattice_correction(const Particles *p, int64_t slot, double matrix[3][3]) {
-    support_read(grid.shapes[p->lanes[slot / PACKET].shape]->support, (int)(slot % PACKET), matrix);
+    Shape room;
+    const Shape *shape = shapes_find(p->lanes[slot / PACKET].shape, &room);
+    support_read(shape->support, (int)(slot % PACKET), matrix);
 }
 
 static int64_t lattice_halo_bytes(void) { return halo_size(sph_scheme.fields.shared); }

@@ -21,6 +21,8 @@ typedef struct {
     Tally tally;
     Ring input, stress;
     int32_t *packets; /* [plane][row][position] of the input ring */
+    bool *rare_rows;  /* [plane][row], likewise: it may have a rare shape */
+    Shape *rare;      /* [position] */
     real *scratch;
     real *input_rows[2 * MOST_REACH + 1], *stress_rows[2 * MOST_REACH + 1];
     Run run;
@@ -56,6 +58,8 @@ void rings_prepare(void) {
         w->stress = ring_new(2 * plan->reach[2] + 1, plan->reach[1], plan->stress_fields, &space);
         w->packets =
             memory_zeroed((int64_t)w->input.depth * w->input.rows, POSITIONS * sizeof(int32_t));
+        w->rare_rows = memory_zeroed((int64_t)w->input.depth * w->input.rows, sizeof(bool));
+        w->rare = memory_zeroed(POSITIONS, sizeof *w->rare);
         workers[omp_get_thread_num()] = w;
     }
 }
@@ -136,9 +140,10 @@ prefetch_side(const Run *run, int64_t tile, int row, int32_t packet, int count) 
 
 /* List the packets of a row of three tiles side by side; returns their positions. */
 static uint64_t gather_row(const Run *run, const int64_t tiles[3], int row, uint64_t wanted,
-                           int32_t *packets) {
+                           int32_t *packets, bool *rare) {
     const int size = tile_packets(), pad = lattice_plan.pad;
     uint64_t present = 0;
+    *rare = false;
     for (int along = 0; along < 3; along++) {
         if (tiles[along] < 0)
             continue;
@@ -162,6 +167,7 @@ static uint64_t gather_row(const Run *run, const int64_t tiles[3], int row, uint
             left = rest;
         }
         present |= here;
+        *rare |= source.rare;
     }
     return present;
 }
@@ -179,8 +185,8 @@ static void load_plane(Worker *w, int plane) {
         const int last = across > 0 ? margin : rows;
         for (int row = across < 0 ? rows - margin : 0; row < last; row++, index++) {
             w->run.packets = w->packets + index * POSITIONS;
-            const uint64_t present =
-                gather_row(&w->run, tiles, row, wanted, w->packets + index * POSITIONS);
+            const uint64_t present = gather_row(
+                &w->run, tiles, row, wanted, w->packets + index * POSITIONS, w->rare_rows + index);
             ring_claim(&w->input, index, present);
             w->input_rows[MOST_REACH] = w->input.values + index * lattice_plan.line;
             call(w, w->kernels->load, present, 0);
@@ -225,6 +231,15 @@ static Extent extent_of(Worker *w, int plane, int margin, uint64_t wanted) {
 /* Sums overwrite up to two packets before their run, so runs one packet apart are joined. */
 static uint64_t joined(uint64_t present) { return present | (present << 1 & present >> 1); }
 
+/* Give the run a row of the input ring: its packets, and the rare shapes at `positions`. */
+static void enter_row(Worker *w, ptrdiff_t index, uint64_t positions) {
+    w->run.packets = w->packets + index * POSITIONS;
+    for (uint64_t left = w->rare_rows[index] ? positions : 0; left; left &= left - 1) {
+        const int n = __builtin_ctzll(left);
+        shapes_find(w->run.particles->lanes[w->run.packets[n]].shape, w->rare + n);
+    }
+}
+
 static void stress_plane(Worker *w, int plane) {
     const int rows = lattice_plan.rows, margin = w->stress.margin;
     const uint64_t wanted = window(lattice_plan.reach[0]);
@@ -236,7 +251,7 @@ static void stress_plane(Worker *w, int plane) {
     const Extent extent = extent_of(w, plane, margin, wanted);
     call(w, w->kernels->strain_sums, joined(extent.present), own);
     for (int row = extent.first; row < extent.last; row++, next_row(w)) {
-        w->run.packets = w->packets + (from + row) * POSITIONS;
+        enter_row(w, from + row, w->stress.present[to + row]);
         w->run.coming = coming_row(w, plane, row);
         call(w, w->kernels->stress, w->stress.present[to + row], row >= 0 && row < rows ? own : 0);
     }
@@ -248,8 +263,9 @@ static void force_plane(Worker *w, int plane) {
     const Extent extent = extent_of(w, plane, 0, own);
     call(w, w->kernels->force_sums, joined(extent.present), own);
     for (int row = extent.first; row < extent.last; row++, next_row(w)) {
-        w->run.packets = w->packets + (from + row) * POSITIONS;
-        call(w, w->kernels->force, w->input.present[from + row] & own, own);
+        const uint64_t present = w->input.present[from + row] & own;
+        enter_row(w, from + row, present);
+        call(w, w->kernels->force, present, own);
     }
 }
 
@@ -279,6 +295,7 @@ void rings_sweep(Particles *p, const Sweep *sweep, Share share, int thread) {
                    .step = sweep->step,
                    .tasks = sweep->tasks,
                    .shapes = grid.shapes,
+                   .rare = w->rare,
                    .tally = &w->tally,
                    .input = w->input_rows + MOST_REACH,
                    .stress = w->stress_rows + MOST_REACH};
