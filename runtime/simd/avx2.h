@@ -70,13 +70,19 @@ VEC_INLINE vmask mask_or(vmask a, vmask b) { return VEC_OP(or)(a, b); }
 VEC_INLINE vmask mask_not(vmask a) { return VEC_OP(xor)(a, (vmask)_mm256_set1_epi32(-1)); }
 VEC_INLINE bool mask_any(vmask a) { return VEC_OP(movemask)(a) != 0; }
 VEC_INLINE bool mask_all(vmask a) { return VEC_OP(movemask)(a) == (1 << LANES) - 1; }
+
+/* From a table, since the kernels have loads to spare and no vector arithmetic. */
+#define VEC_FOUR(n) {-((n) & 1), -((n) >> 1 & 1), -((n) >> 2 & 1), -((n) >> 3)}
+#define VEC_FOURS(n) VEC_FOUR(n), VEC_FOUR((n) + 1), VEC_FOUR((n) + 2), VEC_FOUR((n) + 3)
 VEC_INLINE vmask mask_from_bits(unsigned bits) {
 #ifdef SPH_SINGLE
-    const __m256i lane = _mm256_setr_epi32(1, 2, 4, 8, 16, 32, 64, 128);
+    typedef int32_t Half __attribute__((vector_size(16)));
+    static const Half four[] = {VEC_FOURS(0), VEC_FOURS(4), VEC_FOURS(8), VEC_FOURS(12)};
+    return (vmask)_mm256_set_m128i((__m128i)four[bits >> 4 & 15], (__m128i)four[bits & 15]);
 #else
-    const __m256i lane = _mm256_setr_epi32(1, 1, 2, 2, 4, 4, 8, 8);
+    static const __m256i four[] = {VEC_FOURS(0), VEC_FOURS(4), VEC_FOURS(8), VEC_FOURS(12)};
+    return (vmask)four[bits & 15];
 #endif
-    return (vmask)_mm256_cmpeq_epi32(_mm256_and_si256(_mm256_set1_epi32((int)bits), lane), lane);
 }
 
 VEC_INLINE vec vec_select(vmask m, vec yes, vec no) { return VEC_OP(blendv)(no, yes, m); }

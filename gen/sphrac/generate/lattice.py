@@ -12,7 +12,6 @@ from sphrac.generate.stencil import Stencil
 from sphrac.generate.tiling import Ring, Tiling, plan_ring, plan_tiling
 
 _AXES = "XYZ"
-_DRIVING = 4  # room for `Driving` of templates/physics/driving.j2
 _VECTOR_BYTES = {"avx512": 64, "avx2": 32, "neon": 16}
 
 
@@ -53,7 +52,7 @@ def plan_lattice(
         inputs.append("SPEED")
     stresses = [f"{name}_{pair}" for name in tensors for pair in pairs]
     sums = [f"G_{pair}" for pair in pairs] + [f"FORCE_{a}" for a in axes] + ["LAPLACE"]
-    sums += [f"DRIVING_{k}" for k in range(_DRIVING)]
+    sums += ["TENSILE", "DRIVE"]
     if model.hourglass:
         stresses += [f"PULL_{a}" for a in axes]
         sums += [f"SPREAD_{a}" for a in axes]
