@@ -35,6 +35,11 @@ class Term:
     def operand(self) -> str:
         return f"({self.code})" if self.is_sum else self.code
 
+    @property
+    def apart(self) -> Term:
+        """In brackets: a sum of sums is a shorter chain than one long sum."""
+        return Term(self.operand)
+
     def __add__(self, other: Term) -> Term:
         if ZERO in (self, other):
             return other if self == ZERO else self
@@ -94,7 +99,8 @@ class Tensor:
         upper = _total(self[i, j] * self[i, j] for i, j in above)
         if all(self[i, j] == self[j, i] for i, j in above):
             return diagonal + Term("2") * upper
-        return diagonal + upper + _total(self[j, i] * self[j, i] for i, j in above)
+        lower = _total(self[j, i] * self[j, i] for i, j in above)
+        return _total(part.apart for part in (upper, lower, diagonal))
 
     def times(self, other: Tensor) -> Tensor:
         return Tensor(lambda i, j: _total(self[i, k] * other[k, j] for k in range(3)))
