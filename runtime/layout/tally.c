@@ -4,10 +4,14 @@
 #include <string.h>
 
 static double total(const real lanes[PACKET]) {
-    double sum = 0;
-    for (int lane = 0; lane < PACKET; lane++)
-        sum += lanes[lane];
-    return sum;
+    real half[PACKET / 2];
+    for (int lane = 0; lane < PACKET / 2; lane++)
+        half[lane] = lanes[lane] + lanes[lane + PACKET / 2];
+    double even = 0, odd = 0;
+#pragma GCC unroll 4
+    for (int lane = 0; lane < PACKET / 2; lane += 2)
+        even += half[lane], odd += half[lane + 1];
+    return even + odd;
 }
 
 static double largest(const real lanes[PACKET], double most) {
@@ -37,6 +41,15 @@ void tally_book(Tally *tally, double volume, const Sweep *sweep, int thread) {
             findings->inverted = slot;
     }
     memset(tally, 0, sizeof *tally);
+}
+
+void tally_book_sums(Tally *tally, double volume, const Sweep *sweep, int thread) {
+    if (sweep->tasks != SWEEP_EVOLVE) {
+        tally_book(tally, volume, sweep, thread);
+        return;
+    }
+    sum_add(&sweep->ledgers[thread].dissipated, volume * total(tally->dissipated));
+    memset(tally->dissipated, 0, sizeof tally->dissipated);
 }
 
 void tally_inverted(Tally *tally, int64_t slot, const real *flags, int count) {

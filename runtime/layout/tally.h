@@ -16,6 +16,9 @@ typedef struct {
 /* Add to this thread's ledger and findings, the energies times `volume`, and clear the tally. */
 void tally_book(Tally *tally, double volume, const Sweep *sweep, int thread);
 
+/* The same, but what no rounding depends on may be left for a later tally_book. */
+void tally_book_sums(Tally *tally, double volume, const Sweep *sweep, int thread);
+
 /* The slots from `slot` on whose flag is set are inverted. */
 void tally_inverted(Tally *tally, int64_t slot, const real *flags, int count);
 

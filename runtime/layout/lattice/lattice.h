@@ -81,6 +81,7 @@ typedef struct {
     Tally *tally;
     real *scratch;  /* this row's sums */
     ptrdiff_t rows; /* the sums are taken for so many rows at once, from this one on */
+    ptrdiff_t first_own_row, last_own_row; /* those of them that this tile advances */
     real *const *input, *const *stress; /* this row, by planes from the run's: -reach to reach */
     const int32_t *packets;             /* by position */
     ptrdiff_t first, last;              /* positions first to last - 1 */

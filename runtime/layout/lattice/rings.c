@@ -15,6 +15,8 @@ typedef struct {
     int fields;
     real *values;      /* [field][plane][row][line] */
     uint64_t *present; /* [plane][row]: positions that are not all zeros */
+    real **lines;      /* [row][plane], with the planes three times over */
+    int newest;        /* the plane that is being loaded, modulo the depth */
 } Ring;
 
 typedef struct {
@@ -24,21 +26,23 @@ typedef struct {
     bool *rare_rows;  /* [plane][row], likewise: it may have a rare shape */
     Shape *rare;      /* [position] */
     real *scratch;
-    real *input_rows[2 * MOST_REACH + 1], *stress_rows[2 * MOST_REACH + 1];
     Run run;
     const Tile *stack; /* the first tile */
-    int length;
+    int length, loading; /* planes count from that tile */
     const LatticeKernels *kernels;
 } Worker;
 
 static Worker **workers;
 
 static Ring ring_new(int depth, int margin, int fields, real **space) {
-    Ring ring = {depth, lattice_plan.rows + 2 * margin, margin, fields, NULL, NULL};
+    Ring ring = {depth, lattice_plan.rows + 2 * margin, margin, fields, NULL, NULL, NULL, 0};
     const int64_t rows = (int64_t)depth * ring.rows;
     ring.values = *space;
     *space += (ptrdiff_t)fields * lattice_plan.field;
     ring.present = memory_zeroed(rows, sizeof *ring.present);
+    ring.lines = memory_zeroed(3 * rows, sizeof *ring.lines);
+    for (int64_t n = 0; n < 3 * rows; n++)
+        ring.lines[n] = ring.values + (n % depth * ring.rows + n / depth / 3) * lattice_plan.line;
     return ring;
 }
 
@@ -64,11 +68,22 @@ void rings_prepare(void) {
     }
 }
 
-/* Planes count from the stack's first tile, rows from a tile's first. */
-static ptrdiff_t ring_index(const Ring *ring, int plane, int row) {
-    const int slot = (int)((unsigned)(plane + 4 * ring->depth) % (unsigned)ring->depth);
-    return (ptrdiff_t)slot * ring->rows + row + ring->margin;
+/* The place of the plane that lies at most the ring's depth `back` from the newest. */
+static int ring_slot(const Ring *ring, int back) {
+    return ring->newest - back + (ring->newest < back ? ring->depth : 0);
 }
+
+/* Rows count from a tile's first. */
+static ptrdiff_t ring_index(const Ring *ring, int back, int row) {
+    return (ptrdiff_t)ring_slot(ring, back) * ring->rows + row + ring->margin;
+}
+
+/* A row's lines in the planes around one. */
+static real *const *ring_lines(const Ring *ring, int back, int row) {
+    return ring->lines + (ptrdiff_t)(3 * (row + ring->margin) + 1) * ring->depth + ring_slot(ring, back);
+}
+
+static void ring_turn(Ring *ring) { ring->newest = ring_slot(ring, ring->depth - 1); }
 
 /* Zero what an earlier plane left where this one has no packet. */
 static void ring_claim(Ring *ring, ptrdiff_t index, uint64_t present) {
@@ -81,23 +96,10 @@ static void ring_claim(Ring *ring, ptrdiff_t index, uint64_t present) {
     ring->present[index] = present;
 }
 
-/* Point at a row in the planes around `plane`. */
-static void ring_aim(const Ring *ring, int plane, int row, real **rows) {
-    const int reach = lattice_plan.reach[2];
-    ptrdiff_t index = ring_index(ring, plane - reach, row);
-    for (int n = 0; n <= 2 * reach; n++) {
-        rows[MOST_REACH - reach + n] = ring->values + index * lattice_plan.line;
-        index += ring->rows;
-        index -= index >= (ptrdiff_t)ring->depth * ring->rows ? ring->depth * ring->rows : 0;
-    }
-}
-
 static void next_row(Worker *w) {
     w->run.scratch += lattice_plan.line;
-    for (int n = -lattice_plan.reach[2]; n <= lattice_plan.reach[2]; n++) {
-        w->input_rows[MOST_REACH + n] += lattice_plan.line;
-        w->stress_rows[MOST_REACH + n] += lattice_plan.line;
-    }
+    w->run.input += (ptrdiff_t)3 * w->input.depth;
+    w->run.stress += (ptrdiff_t)3 * w->stress.depth;
 }
 
 /* The positions of a tile's packets and of those within `cells` of it. */
@@ -109,7 +111,7 @@ static uint64_t window(int cells) {
 static uint64_t without_first_run(uint64_t bits) { return bits & (bits + (bits & -bits)); }
 
 /* Call a kernel for each run of set bits. */
-static void call(Worker *w, void (*kernel)(const Run *), uint64_t present, uint64_t own) {
+static inline void call(Worker *w, void (*kernel)(const Run *), uint64_t present, uint64_t own) {
     while (present) {
         const uint64_t rest = without_first_run(present);
         const uint64_t run = present ^ rest, mine = run & own;
@@ -172,34 +174,34 @@ static uint64_t gather_row(const Run *run, const int64_t tiles[3], int row, uint
     return present;
 }
 
-static void load_plane(Worker *w, int plane) {
+static void load_plane(Worker *w) {
     const Tile *stack = w->stack;
     const int rows = lattice_plan.rows, margin = w->input.margin;
     const uint64_t wanted = window(2 * lattice_plan.reach[0]);
-    ptrdiff_t index = ring_index(&w->input, plane, -margin);
+    ptrdiff_t index = ring_index(&w->input, 0, -margin);
     for (int across = margin ? -1 : 0; across <= (margin ? 1 : 0); across++) {
         int64_t tiles[3];
         for (int along = 0; along < 3; along++)
             tiles[along] = tile_index(stack->domain, stack->at[0] + along - 1,
-                                      stack->at[1] + across, stack->at[2] + plane);
+                                      stack->at[1] + across, stack->at[2] + w->loading);
         const int last = across > 0 ? margin : rows;
         for (int row = across < 0 ? rows - margin : 0; row < last; row++, index++) {
             w->run.packets = w->packets + index * POSITIONS;
             const uint64_t present = gather_row(
                 &w->run, tiles, row, wanted, w->packets + index * POSITIONS, w->rare_rows + index);
             ring_claim(&w->input, index, present);
-            w->input_rows[MOST_REACH] = w->input.values + index * lattice_plan.line;
+            w->run.input = ring_lines(&w->input, 0, across * rows + row);
             call(w, w->kernels->load, present, 0);
         }
     }
 }
 
 /* Where the next load_plane will find a row, for the kernel to prefetch. */
-static int64_t coming_row(const Worker *w, int plane, int row) {
+static int64_t coming_row(const Worker *w, int row) {
     const Tile *stack = w->stack;
     const int rows = lattice_plan.rows, across = row < 0 ? -1 : row >= rows;
     const int64_t tile = tile_index(stack->domain, stack->at[0], stack->at[1] + across,
-                                    stack->at[2] + plane + lattice_plan.reach[2] + 1);
+                                    stack->at[2] + w->loading + 1);
     const int64_t first = tile < 0 ? 0 : tile_rows(tile)[row - across * rows].first;
     return first > lattice_plan.pad ? first - lattice_plan.pad : 0;
 }
@@ -211,8 +213,8 @@ typedef struct {
 } Extent;
 
 /* Also aims the run at the first row. */
-static Extent extent_of(Worker *w, int plane, int margin, uint64_t wanted) {
-    const uint64_t *present = w->input.present + ring_index(&w->input, plane, 0);
+static inline Extent extent_of(Worker *w, int back, int margin, uint64_t wanted) {
+    const uint64_t *present = w->input.present + ring_index(&w->input, back, 0);
     Extent extent = {0};
     for (int row = -margin; row < lattice_plan.rows + margin; row++) {
         if (!(present[row] & wanted))
@@ -221,8 +223,8 @@ static Extent extent_of(Worker *w, int plane, int margin, uint64_t wanted) {
         extent.last = row + 1;
         extent.present |= present[row] & wanted;
     }
-    ring_aim(&w->input, plane, extent.first, w->input_rows);
-    ring_aim(&w->stress, plane, extent.first, w->stress_rows);
+    w->run.input = ring_lines(&w->input, back, extent.first);
+    w->run.stress = ring_lines(&w->stress, back, extent.first);
     w->run.scratch = w->scratch;
     w->run.rows = extent.last - extent.first;
     return extent;
@@ -240,27 +242,31 @@ static void enter_row(Worker *w, ptrdiff_t index, uint64_t positions) {
     }
 }
 
-static void stress_plane(Worker *w, int plane) {
+static void stress_plane(Worker *w) {
+    const int back = lattice_plan.reach[2], plane = w->loading - back;
     const int rows = lattice_plan.rows, margin = w->stress.margin;
     const uint64_t wanted = window(lattice_plan.reach[0]);
     const uint64_t own = plane >= 0 && plane < w->length ? window(0) : 0;
-    const ptrdiff_t from = ring_index(&w->input, plane, 0), to = ring_index(&w->stress, plane, 0);
+    const ptrdiff_t from = ring_index(&w->input, back, 0), to = ring_index(&w->stress, back, 0);
     for (int row = -margin; row < rows + margin; row++)
         ring_claim(&w->stress, to + row, w->input.present[from + row] & wanted);
 
-    const Extent extent = extent_of(w, plane, margin, wanted);
+    const Extent extent = extent_of(w, back, margin, wanted);
+    w->run.first_own_row = extent.first < 0 ? -extent.first : 0;
+    w->run.last_own_row = (extent.last < rows ? extent.last : rows) - extent.first;
     call(w, w->kernels->strain_sums, joined(extent.present), own);
     for (int row = extent.first; row < extent.last; row++, next_row(w)) {
         enter_row(w, from + row, w->stress.present[to + row]);
-        w->run.coming = coming_row(w, plane, row);
+        w->run.coming = coming_row(w, row);
         call(w, w->kernels->stress, w->stress.present[to + row], row >= 0 && row < rows ? own : 0);
     }
 }
 
-static void force_plane(Worker *w, int plane) {
+static void force_plane(Worker *w) {
+    const int back = 2 * lattice_plan.reach[2];
     const uint64_t own = window(0);
-    const ptrdiff_t from = ring_index(&w->input, plane, 0);
-    const Extent extent = extent_of(w, plane, 0, own);
+    const ptrdiff_t from = ring_index(&w->input, back, 0);
+    const Extent extent = extent_of(w, back, 0, own);
     call(w, w->kernels->force_sums, joined(extent.present), own);
     for (int row = extent.first; row < extent.last; row++, next_row(w)) {
         const uint64_t present = w->input.present[from + row] & own;
@@ -274,19 +280,22 @@ static void sweep_stack(Worker *w, const Sweep *sweep, int thread) {
     const double volume = lattice_volume();
     w->run.blank = w->stack->at[0] == 0 ? (ptrdiff_t)lattice_plan.pad * PACKET : 0;
     w->kernels = lattice_plan.kernels[material_index(sph_case.domains[w->stack->domain].material)];
-    for (int plane = -2 * reach; plane < w->length + 2 * reach; plane++) {
+    for (w->loading = -2 * reach; w->loading < w->length + 2 * reach; w->loading++) {
         if (thread == 0)
             comm_progress(); /* MPI moves a long message only while it is being called */
-        load_plane(w, plane);
-        if (plane >= 0) {
-            stress_plane(w, plane - reach);
-            tally_book(&w->tally, volume, sweep, thread);
+        ring_turn(&w->input);
+        ring_turn(&w->stress);
+        load_plane(w);
+        if (w->loading >= 0) {
+            stress_plane(w);
+            tally_book_sums(&w->tally, volume, sweep, thread);
         }
-        if (plane >= 2 * reach) {
-            force_plane(w, plane - 2 * reach);
-            tally_book(&w->tally, volume, sweep, thread);
+        if (w->loading >= 2 * reach) {
+            force_plane(w);
+            tally_book_sums(&w->tally, volume, sweep, thread);
         }
     }
+    tally_book(&w->tally, volume, sweep, thread);
 }
 
 void rings_sweep(Particles *p, const Sweep *sweep, Share share, int thread) {
@@ -297,9 +306,7 @@ void rings_sweep(Particles *p, const Sweep *sweep, Share share, int thread) {
                    .shapes = grid.shapes,
                    .rare = w->rare,
                    .first_fitted = grid.first_fitted,
-                   .tally = &w->tally,
-                   .input = w->input_rows + MOST_REACH,
-                   .stress = w->stress_rows + MOST_REACH};
+                   .tally = &w->tally};
     for (const int32_t *first = share.first; first < share.last; first += w->length) {
         w->stack = &grid.tiles[*first];
         for (w->length = 1; first + w->length < share.last; w->length++) {
