@@ -179,10 +179,12 @@ def law_code(material: Material, model: Model, env: Environment, declares: bool 
         names = {(i, j): f"{name}[{i}][{j}]" for i, j in where}
         return _symmetric(names) if where == _upper(where) else _named(names)
 
+    energy = derive(material) if material.law == "custom" else None
     return env.get_template("laws/law.j2").render(
         material=material,
         declares=declares,
-        energy=derive(material) if material.law == "custom" else None,
+        energy=energy,
+        rest_moduli=[_literal(tree) for tree in energy.modulus_trees] if energy else [None, None],
         moduli={"lambda": _literal(material.lame), "shear": _literal(material.shear)},
         state_count=state_count(material, env),
         split=split_of(material),
