@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sphrac.errors import SphracError
 from sphrac.files import write_atomically
-from sphrac.toolchain import cache, cpu, flags, units
+from sphrac.toolchain import cache, cpu, flags
 from sphrac.toolchain.lookup import Toolchain
 from sphrac.toolchain.project import SOLVER, Project
 
@@ -70,8 +70,7 @@ def _object_step(project: Project, source: str, toolchain: Toolchain) -> _Step:
     own = [*(kernel if source.startswith("kernels") else flags.PLAIN), *toolchain.hdf5_cflags]
     texts = [project.files[name] for name in (source, *project.units.get(source, ()))]
     inputs: list[str | bytes] = [toolchain.identity, *texts]
-    if source.startswith(units.IDLE):
-        own += flags.IDLE
+    own += [flag for name, flag in flags.LEVELS.items() if source.startswith(f"units/{name}_")]
     if source == "runtime/base/comm.c":
         own += toolchain.mpi_cflags
         inputs.append(toolchain.mpi_identity)

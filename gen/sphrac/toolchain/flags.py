@@ -26,7 +26,10 @@ _KERNEL = {
 
 FAMILIES = tuple(_KERNEL)
 PLAIN = ("-ffp-contract=off",)
-IDLE = ("-O0",)  # added for code that is linked, but has no work in this case
+
+LEVELS = {"light": "-O1", "idle": "-O0"}
+"""Added for the units whose names begin so: code that takes little of a run's time, and code that
+is linked but has no work in this case. Optimising them would delay the first run."""
 
 
 def common(precision: str) -> list[str]:

@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
@@ -55,7 +56,7 @@ def assemble(case: Case) -> Project:
     files = dict(generated.files)
     sources = tuple(sorted(name for name in files if name.endswith(".c")))
     headers = tuple(sorted(name for name in files if name.endswith((".h", ".inc"))))
-    joined = units.join(files, _idle_folders(case))
+    joined = units.join(files, partial(_level, case))
     files |= {name: units.text(members, files) for name, members in joined.items()}
     template = environment().get_template("project/Makefile.j2")
     makefile = template.render(
@@ -64,7 +65,7 @@ def assemble(case: Case) -> Project:
         common=flags.common(precision),
         kernel={family: flags.kernel(family, isa) for family in flags.FAMILIES},
         plain=flags.PLAIN,
-        idle=flags.IDLE,
+        levels=flags.LEVELS,
         sources=_compiled(sources, joined),
         included=sorted(name for members in joined.values() for name in members),
         headers=headers,
@@ -87,12 +88,12 @@ def assemble(case: Case) -> Project:
     return Project(files, sources, headers, isa, precision, generated.layout, facts, joined)
 
 
-def _idle_folders(case: Case) -> tuple[str, ...]:
-    working = {
-        "contact/laws": bool(case.contacts),
-        "run/statics": case.time.mode == "static" or case.time.preload,
-    }
-    return tuple(folder for folder, works in working.items() if not works)
+def _level(case: Case, folder: str) -> str:
+    if folder.startswith("contact"):
+        return "full" if case.contacts else "idle"
+    if folder == "run/statics":
+        return "full" if case.time.mode == "static" or case.time.preload else "idle"
+    return "light"
 
 
 def is_installed(project: Project, folder: Path) -> bool:

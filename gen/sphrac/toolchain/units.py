@@ -8,22 +8,24 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sphrac.toolchain import cache
 
-IDLE = "units/idle_"
 _OWN_FLAGS = ("runtime/base/comm.c", "runtime/base/build_info.c")
+_ALONE = (*_OWN_FLAGS, "runtime/base/sum.c", "runtime/layout/lattice/rings.c")  # fully optimised
 _NO_CODE = re.compile(r"""/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'""", re.DOTALL)
 _MACRO = re.compile(r"^#\s*define\s+(\w+)", re.MULTILINE)
 
 
-def join(files: Mapping[str, bytes], idle: tuple[str, ...] = ()) -> dict[str, list[str]]:
+def join(
+    files: Mapping[str, bytes], level_of: Callable[[str], str] = lambda folder: "full"
+) -> dict[str, list[str]]:
     """The sources of each unit, by the unit's path. The other sources are compiled alone.
 
-    `idle` names the folders that have no work in this case. Their units are not optimised.
+    A unit's name begins with its folder's level: see `flags.LEVELS`.
     """
     runtime = {name: files[name] for name in sorted(files) if name.startswith("runtime/")}
     key = cache.key(Path(__file__).read_bytes(), *runtime, *runtime.values())
@@ -33,7 +35,7 @@ def join(files: Mapping[str, bytes], idle: tuple[str, ...] = ()) -> dict[str, li
         ).encode()
         cache.put(key, stored)
     return {
-        f"{IDLE if folder in idle else 'units/'}{folder.replace('/', '_')}_{index}.c": sources
+        f"units/{level_of(folder)}_{folder.replace('/', '_')}_{index}.c": sources
         for folder, units in json.loads(stored).items()
         for index, sources in enumerate(units)
     }
@@ -73,7 +75,7 @@ def _group(files: Mapping[str, str]) -> dict[str, list[list[str]]]:
     declared = {name: _declared(source) for name, source in files.items()}
     folders: dict[str, list[_Unit]] = {}
     for name in files:
-        if not name.endswith(".c") or name in _OWN_FLAGS or name.count("/") < 2:
+        if not name.endswith(".c") or name in _ALONE or name.count("/") < 2:
             continue
         shared = set().union(*(declared[header] for header in _headers(name, files)))
         private, seen = declared[name] - shared, declared[name] | shared
