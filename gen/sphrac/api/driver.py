@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,8 +44,8 @@ def build(
     case: Case, out: Path, *, force: bool = False, mpi: bool = False, listener: Listener = _SILENT
 ) -> Path:
     """Write the C project with its solver; returns the solver."""
-    project = _assemble(case, listener)
-    with _compiled(project, listener, mpi=mpi) as binary, locked(out):
+    project, toolchain = _prepare(case, listener, mpi=mpi)
+    with _compiled(project, toolchain.result(), listener) as binary, locked(out):
         return _copy_solver(binary, _replace_source(project, out, force))
 
 
@@ -54,8 +55,8 @@ def scratch_solver(
 ) -> Iterator[Solver]:
     """A solver in a temporary folder, where `solver.run(force=True)` also puts its results."""
     cpu.require(case.build.isa)
-    project = _assemble(case, listener)
-    with _compiled(project, listener, mpi=ranks > 1, compiler=compiler) as binary:
+    project, toolchain = _prepare(case, listener, mpi=ranks > 1, compiler=compiler)
+    with _compiled(project, toolchain.result(), listener) as binary:
         yield Solver(binary, case.origins, listener, ranks)
 
 
@@ -70,8 +71,8 @@ def check(
     """Set the model up without running it. Writes nothing but `picture`, if that is given."""
     _require_machine(case, threads, ranks)
     _advise(case, listener)
-    project = _assemble(case, listener)
-    with _compiled(project, listener, mpi=ranks > 1) as binary, cache.scratch() as preview:
+    project, toolchain = _prepare(case, listener, mpi=ranks > 1)
+    with _compiled(project, toolchain.result(), listener) as binary, cache.scratch() as preview:
         listener.stage("Checking the model")
         solver = Solver(binary, case.origins, listener, ranks)
         summary = solver.check(threads=threads, preview=preview if picture else None)
@@ -106,7 +107,7 @@ def run(
     _require_machine(case, threads, ranks)
     if not resume:
         _advise(case, listener)
-    project = _assemble(case, listener)
+    project, toolchain = _prepare(case, listener, mpi=ranks > 1)
     with ExitStack() as stack:
 
         def claim() -> None:
@@ -117,7 +118,7 @@ def run(
         existed = out.exists()
         if existed:  # a refusal need not wait for the compiler
             claim()
-        binary = stack.enter_context(_compiled(project, listener, mpi=ranks > 1))
+        binary = stack.enter_context(_compiled(project, toolchain.result(), listener))
         accepted = False
 
         def accept(found: Summary) -> None:
@@ -167,17 +168,19 @@ def _advise(case: Case, listener: Listener) -> None:
         listener.note(ADVICE)
 
 
-def _assemble(case: Case, listener: Listener) -> Project:
+def _prepare(
+    case: Case, listener: Listener, *, mpi: bool, compiler: str | None = None
+) -> tuple[Project, Future[lookup.Toolchain]]:
+    """Generate the project, and look for the compiler meanwhile."""
     listener.stage("Generating")
-    return assemble(case)
+    with ThreadPoolExecutor(1) as pool:
+        toolchain = pool.submit(lookup.find, compiler, mpi=mpi)
+        return assemble(case), toolchain
 
 
 @contextmanager
-def _compiled(
-    project: Project, listener: Listener, *, mpi: bool, compiler: str | None = None
-) -> Iterator[Path]:
+def _compiled(project: Project, toolchain: lookup.Toolchain, listener: Listener) -> Iterator[Path]:
     """The project's solver, in src/ of a temporary folder."""
-    toolchain = lookup.find(compiler, mpi=mpi)
     listener.stage(f"Compiling for {project.isa} with {Path(toolchain.compiler[0]).name}")
     with cache.scratch() as folder:
         install(project, folder / "src")
