@@ -71,7 +71,8 @@ def test_instrumented_code_counts_exactly_and_computes_the_same(
         return subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, text=True)
 
     command = [compiler, *(flag for flag in flags.common(precision) if flag != "-fopenmp")]
-    command += [*flags.kernel("gcc", isa), f"-I{RUNTIME}", f'-DSIMD_HEADER="simd/{isa}.h"']
+    family = "clang" if compiler == "clang" else "gcc"
+    command += [*flags.kernel(family, isa), f"-I{RUNTIME}", f'-DSIMD_HEADER="simd/{isa}.h"']
     (tmp_path / "kernel.c").write_text(KERNEL)
     (tmp_path / "caller.c").write_text(CALLER)
     assembly = call(*command, "-ftrapping-math", "-S", "kernel.c", "-o", "-").stdout
