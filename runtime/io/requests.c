@@ -12,6 +12,7 @@
 static const double json_seconds = 0.2, plain_seconds = 5;
 
 static atomic_int stop_wanted, checkpoint_wanted;
+static double due = -INFINITY; /* the next line of progress */
 
 static void on_signal(int number) {
     atomic_store(number == SIGUSR1 ? &checkpoint_wanted : &stop_wanted, 1);
@@ -31,8 +32,10 @@ void requests_listen(void) {
 
 Request requests_take(void) {
     const bool checkpoint = atomic_exchange(&checkpoint_wanted, 0);
-    if (atomic_exchange(&stop_wanted, 0))
+    if (atomic_exchange(&stop_wanted, 0)) {
+        due = -INFINITY;
         return REQUEST_STOP;
+    }
     return checkpoint ? REQUEST_CHECKPOINT : REQUEST_NONE;
 }
 
@@ -67,7 +70,6 @@ static int print_json(int64_t step, int64_t steps, double time, double rate) {
 }
 
 void progress_show(const Options *options, int64_t step, int64_t steps, double time, double rate) {
-    static double due = -INFINITY;
     static int64_t shown = -1;
     if (comm_rank() > 0 || (step == shown && noted.increment < 0))
         return;

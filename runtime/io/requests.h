@@ -15,7 +15,7 @@ Request requests_take(void);
 /* What a static run shows in place of its steps, from now on. */
 void progress_note(int64_t increment, double load, double residual);
 
-/* May be called at every step; prints from rank 0 at a modest pace, and at the last step. */
+/* May be called at every step; prints from rank 0 at a modest pace, at a stop and at the end. */
 void progress_show(const Options *options, int64_t step, int64_t steps, double time, double rate);
 
 #endif
