@@ -72,7 +72,8 @@ VEC_INLINE bool mask_any(vmask a) { return VEC_OP(movemask)(a) != 0; }
 VEC_INLINE bool mask_all(vmask a) { return VEC_OP(movemask)(a) == (1 << LANES) - 1; }
 
 /* From a table, since the kernels have loads to spare and no vector arithmetic. */
-#define VEC_FOUR(n) {-((n) & 1), -((n) >> 1 & 1), -((n) >> 2 & 1), -((n) >> 3)}
+#define VEC_FOUR(n)                                                                                \
+    { -((n)&1), -((n) >> 1 & 1), -((n) >> 2 & 1), -((n) >> 3) }
 #define VEC_FOURS(n) VEC_FOUR(n), VEC_FOUR((n) + 1), VEC_FOUR((n) + 2), VEC_FOUR((n) + 3)
 VEC_INLINE vmask mask_from_bits(unsigned bits) {
 #ifdef SPH_SINGLE

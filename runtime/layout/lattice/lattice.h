@@ -82,12 +82,12 @@ typedef struct {
     real *scratch;  /* this row's sums */
     ptrdiff_t rows; /* the sums are taken for so many rows at once, from this one on */
     ptrdiff_t first_own_row, last_own_row; /* those of them that this tile advances */
-    real *const *input, *const *stress; /* this row, by planes from the run's: -reach to reach */
-    const int32_t *packets;             /* by position */
-    ptrdiff_t first, last;              /* positions first to last - 1 */
-    ptrdiff_t first_own, last_own;      /* those that this tile advances; they are consecutive */
-    int64_t coming;                     /* plus a position: a packet that is soon to be loaded */
-    ptrdiff_t blank;                    /* up to this cell of a line, the rings hold only zeros */
+    real *const *input, *const *stress;    /* this row, by planes from the run's: -reach to reach */
+    const int32_t *packets;                /* by position */
+    ptrdiff_t first, last;                 /* positions first to last - 1 */
+    ptrdiff_t first_own, last_own;         /* those that this tile advances; they are consecutive */
+    int64_t coming;                        /* plus a position: a packet that is soon to be loaded */
+    ptrdiff_t blank; /* up to this cell of a line, the rings hold only zeros */
 } Run;
 
 static inline const Shape *shape_at(const Run *run, int32_t number, ptrdiff_t position) {

@@ -27,7 +27,7 @@ typedef struct {
     Shape *rare;      /* [position] */
     real *scratch;
     Run run;
-    const Tile *stack; /* the first tile */
+    const Tile *stack;   /* the first tile */
     int length, loading; /* planes count from that tile */
     const LatticeKernels *kernels;
 } Worker;
@@ -80,7 +80,8 @@ static ptrdiff_t ring_index(const Ring *ring, int back, int row) {
 
 /* A row's lines in the planes around one. */
 static real *const *ring_lines(const Ring *ring, int back, int row) {
-    return ring->lines + (ptrdiff_t)(3 * (row + ring->margin) + 1) * ring->depth + ring_slot(ring, back);
+    return ring->lines + (ptrdiff_t)(3 * (row + ring->margin) + 1) * ring->depth +
+           ring_slot(ring, back);
 }
 
 static void ring_turn(Ring *ring) { ring->newest = ring_slot(ring, ring->depth - 1); }
