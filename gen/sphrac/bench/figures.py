@@ -141,9 +141,23 @@ def _options(inputs: Inputs) -> Iterator[Figure]:
         cracked = run.changed(f"bodies.block.cracks=[[{', '.join(f'[{x}]' for x in corners)}]]")
         label = f"{run.case} with a crack, cohesive / at2"
         yield Figure(label, cracked.changed(*cohesive), cracked)
-    rubber = _PLATE.changed("format=2", "materials.glass.law=neo-hookean")
-    label = "bench-2d, neo-hookean: plane stress / plane strain"
-    yield Figure(label, rubber.changed("model.plane=stress"), rubber)
+
+
+def _plane_stress(inputs: Inputs) -> Iterator[Figure]:
+    elastic = 'density = 2450, young = "32 GPa", poisson = 0.2'
+    brittle = 'fracture = { energy = 3, length = "0.1 mm", split = "%s" }'
+    energy = "shear/2 * (J^(-2/3) * I1 - 3) + bulk/2 * ((J^2 - 1)/2 - log(J))"
+    laws = {
+        "neo-hookean": f'law = "neo-hookean", {brittle % "volumetric"}',
+        "neo-hookean, spectral": f'law = "neo-hookean", {brittle % "spectral"}',
+        "custom": f'law = "custom", energy_tensile = "{energy}"',
+        "j2, elastic": 'law = "j2", yield_stress = "1 GPa", hardening = "1 GPa"',
+        "j2, flowing": 'law = "j2", yield_stress = "100 Pa", hardening = "1 GPa"',
+    }
+    for name, law in laws.items():
+        run = _PLATE.changed("format=2", f"materials.glass={{ {elastic}, {law} }}")
+        label = f"bench-2d, {name}: time in plane stress / plane strain"
+        yield Figure(label, run, run.changed("model.plane=stress"))
 
 
 def _statics(inputs: Inputs) -> Iterator[Figure]:
@@ -205,6 +219,7 @@ GROUPS = {
     "laws": Group(_laws),
     "formats": Group(_formats),
     "options": Group(_options),
+    "plane-stress": Group(_plane_stress),
     "statics": Group(_statics),
     "memory": Group(_memory, once=True),
     "size": Group(_size),
