@@ -150,7 +150,7 @@ def _plane_stress(inputs: Inputs) -> Iterator[Figure]:
     laws = {
         "neo-hookean": f'law = "neo-hookean", {brittle % "volumetric"}',
         "neo-hookean, spectral": f'law = "neo-hookean", {brittle % "spectral"}',
-        "custom": f'law = "custom", energy_tensile = "{energy}"',
+        "custom": f'law = "custom", energy = "{energy}"',
         "j2, elastic": 'law = "j2", yield_stress = "1 GPa", hardening = "1 GPa"',
         "j2, flowing": 'law = "j2", yield_stress = "100 Pa", hardening = "1 GPa"',
     }
