@@ -2,7 +2,22 @@
 #ifndef SPH_SIMD_AVX2_H
 #define SPH_SIMD_AVX2_H
 
+/* gcc takes 0.4 s to read all of immintrin.h, for each new model. These versions of it are known
+ * to give the parts alone. */
+#if __GNUC__ >= 8 && __GNUC__ <= 15 && !defined(_IMMINTRIN_H_INCLUDED) && !defined(__clang__) &&   \
+    !defined(__INTEL_COMPILER) && !defined(__NVCOMPILER)
+#define _IMMINTRIN_H_INCLUDED
+#include <smmintrin.h> /* the others build on it, in this order */
+
+#include <avxintrin.h>
+
+#include <avx2intrin.h>
+#include <fmaintrin.h>
+#undef _IMMINTRIN_H_INCLUDED
+#else
 #include <immintrin.h>
+#endif
+
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
